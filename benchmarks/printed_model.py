@@ -9,12 +9,12 @@ from typing import Any
 
 import pulp
 
-from design.cycles import ARCS, USES
-from design.enumeration import all_rings
-from design.fibers import first_fit
+from design.files.readers import InputOptions
 from design.formulation import formulate
-from design.options import DesignOptions
-from design.readers import InputOptions
+from design.graph.cycles import ARCS, USES
+from design.graph.enumeration import all_rings
+from design.model.options import DesignOptions
+from design.search.fibers import first_fit
 from scenarios.bundled_networks import open_network
 
 CBC_NAMES = ("PULP_CBC_CMD", "COIN_CMD")

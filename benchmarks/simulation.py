@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import pcycle
-from design.configuration import Design
+from design.model.configuration import Design
 from simulator.availability import availability
 from simulator.replay import simulate
 

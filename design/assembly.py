@@ -6,16 +6,16 @@ from functools import cache
 
 import numpy as np
 
-from design.configuration import Cycle, Design, Lightpath, Protection, Summary
 from design.deadline import ready_ms
-from design.errors import InputError
-from design.fibers import lay_channels
 from design.formulation import Formulation
-from design.graph import Route
-from design.limits import MAX_FIBERS
-from design.problem import Draft, Problem, Working
+from design.graph.indexed import Route
+from design.ilp.problem import Draft, Problem, Working
+from design.model.configuration import Cycle, Design, Lightpath, Protection, Summary
+from design.model.errors import InputError
+from design.model.limits import MAX_FIBERS
+from design.model.timing import Timing
+from design.search.fibers import lay_channels
 from design.switching import Arc, Delays, Ring, switching_plan
-from design.timing import Timing
 
 _DECIMALS = 6
 

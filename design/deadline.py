@@ -6,10 +6,10 @@ once that end has switched and its light has crossed the arc.
 
 import numpy as np
 
-from design.architecture import Access, Architecture
-from design.graph import Floats
-from design.network import Network
-from design.timing import BUDGET_TOLERANCE_MS, Timing
+from design.graph.indexed import Floats
+from design.model.architecture import Access, Architecture
+from design.model.network import Network
+from design.model.timing import BUDGET_TOLERANCE_MS, Timing
 
 
 def ready_ms(network: Network, architecture: Architecture, timing: Timing) -> tuple[Floats, Floats]:

@@ -9,16 +9,16 @@ from typing import Any
 
 from design import diagnosis
 from design.assembly import assemble, summarise
-from design.clock import Clock
-from design.configuration import Design
-from design.errors import NoDesignError
 from design.export import export_model
-from design.finishing import finishing
+from design.files.interrupts import defer_interrupt
 from design.formulation import Formulation, formulate
+from design.ilp.budget import Clock
 from design.ilp.solvers import integer_solver
-from design.network import Network
-from design.options import DesignOptions, ProgressListener
-from design.search.job import Job
+from design.job import Job
+from design.model.configuration import Design
+from design.model.errors import NoDesignError
+from design.model.network import Network
+from design.model.options import DesignOptions, ProgressListener
 
 _LEAST_SEARCH_S = 0.3
 _SHARE_BEFORE_EXPORT = 0.75
@@ -46,7 +46,7 @@ def design_network(
     except NoDesignError:
         export_model(job, options)  # a model with no solution is worth a look too
         raise
-    with finishing():
+    with defer_interrupt():
         return _conclude(formulation, job, solver_name, interrupted, clock.cut_short)
 
 

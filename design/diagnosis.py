@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from design import topology
-from design.architecture import Access
-from design.cycles import CycleRules
 from design.deadline import ready_ms
-from design.errors import NoDesignError, listed
-from design.flows import Flows
-from design.graph import Floats, Ints
-from design.network import Network
-from design.options import DesignOptions
-from design.problem import Problem, Working
-from design.timing import Timing
+from design.graph import topology
+from design.graph.cycles import CycleRules
+from design.graph.flows import Flows
+from design.graph.indexed import Floats, Ints
+from design.ilp.problem import Problem, Working
+from design.model.architecture import Access
+from design.model.errors import NoDesignError, listed
+from design.model.network import Network
+from design.model.options import DesignOptions
+from design.model.timing import Timing
 
 _MORE_CHANNELS = "Add channels with --wavelengths or --fibers"
 _OR_LEAVE = "or use --allow-unprotected to protect all the rest."

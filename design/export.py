@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from design.atomic import replacing
+from design.files.atomic import replacing
 from design.ilp.equations import state_model
-from design.options import DesignOptions
-from design.search.columns import Columns
-from design.search.job import Job
-from design.search.pool import CyclePool
+from design.job import Job
+from design.model.options import DesignOptions
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.pool import CyclePool
 
 _MOST_CELLS = 5_000_000  # cycle variables times spans
 

@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from design import diagnosis, topology
-from design.cycles import CycleRules
+from design import diagnosis
 from design.deadline import longest_arc_km, ready_ms
-from design.errors import InputError, NoDesignError, did_you_mean
-from design.graph import Bools, Graph, Route
-from design.limits import require_lightpaths_fit
-from design.network import Demand, Network
-from design.options import MAX_ROUTES, DesignOptions
-from design.problem import Problem
-from design.routing import Router
-from design.search.greedy import bypass_cycle
-from design.timing import Timing
+from design.graph import topology
+from design.graph.cycles import CycleRules
+from design.graph.indexed import Bools, Graph, Route
+from design.graph.routing import Router
+from design.ilp.problem import Problem
+from design.model.errors import InputError, NoDesignError, did_you_mean
+from design.model.limits import require_lightpaths_fit
+from design.model.network import Demand, Network
+from design.model.options import MAX_ROUTES, DesignOptions
+from design.model.timing import Timing
+from design.search.heuristics.greedy import bypass_cycle
 
 
 @dataclass(frozen=True)

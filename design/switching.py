@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from design.architecture import Access
-from design.cycles import ARCS, USES, walk
-from design.graph import Floats, Graph, Ints, Route
-from design.problem import Draft, Problem
+from design.graph.cycles import ARCS, USES, walk
+from design.graph.indexed import Floats, Graph, Ints, Route
+from design.ilp.problem import Draft, Problem
+from design.model.architecture import Access
 
 
 class Arc(NamedTuple):

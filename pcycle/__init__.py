@@ -15,20 +15,20 @@ from pcycle.shadowing import require_own_packages
 from pcycle.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
-    from design.configuration import Design
-    from design.design_file import load_design, save_design
-    from design.errors import InputError, NoDesignError, PcycleError
-    from design.network import Network
-    from design.options import Progress
-    from design.timing import Timing
+    from design.files.design_file import load_design, save_design
+    from design.model.configuration import Design
+    from design.model.errors import InputError, NoDesignError, PcycleError
+    from design.model.network import Network
+    from design.model.options import Progress
+    from design.model.timing import Timing
     from pcycle.api.designing import design
     from pcycle.api.networks import Inspection, inspect, read_network
     from pcycle.api.replaying import audit, availability, converter_what_if, simulate
     from pcycle.api.reporting import report, run
     from pcycle.api.timings import load_timing
     from pcycle.study.sweep import compare
-    from reports.evidence import Evidence
-    from reports.study import Study
+    from reports.recovery.evidence import Evidence
+    from reports.study.results import Study
     from scenarios.loader import load_scenario
     from scenarios.scenario import Scenario
     from simulator.results import Audit, Availability, ConverterWhatIf, Replay
@@ -67,20 +67,20 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
-    "design.configuration": ("Design",),
-    "design.design_file": ("load_design", "save_design"),
-    "design.errors": ("InputError", "NoDesignError", "PcycleError"),
-    "design.network": ("Network",),
-    "design.options": ("Progress",),
-    "design.timing": ("Timing",),
+    "design.model.configuration": ("Design",),
+    "design.files.design_file": ("load_design", "save_design"),
+    "design.model.errors": ("InputError", "NoDesignError", "PcycleError"),
+    "design.model.network": ("Network",),
+    "design.model.options": ("Progress",),
+    "design.model.timing": ("Timing",),
     "pcycle.api.designing": ("design",),
     "pcycle.api.networks": ("Inspection", "inspect", "read_network"),
     "pcycle.api.replaying": ("audit", "availability", "converter_what_if", "simulate"),
     "pcycle.api.reporting": ("report", "run"),
     "pcycle.api.timings": ("load_timing",),
     "pcycle.study.sweep": ("compare",),
-    "reports.evidence": ("Evidence",),
-    "reports.study": ("Study",),
+    "reports.recovery.evidence": ("Evidence",),
+    "reports.study.results": ("Study",),
     "scenarios.loader": ("load_scenario",),
     "scenarios.scenario": ("Scenario",),
     "simulator.results": ("Audit", "Availability", "ConverterWhatIf", "Replay"),

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from design.atomic import replacing, write_text
-from reports.evidence import Evidence
+from design.files.atomic import replacing, write_text
 from reports.figures.canvas import Plot, figure_bytes
 from reports.figures.catalogue import design_plots, result_plots
 from reports.figures.study import study_plots
 from reports.formats import check_figure_formats
-from reports.study import Study
-from reports.study_tables import results_table
-from reports.tables import recovery_tables
+from reports.recovery.evidence import Evidence
+from reports.recovery.tables import recovery_tables
+from reports.study.results import Study
+from reports.study.tables import results_table
 from reports.text import spreadsheet_text
 
 

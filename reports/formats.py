@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from design.errors import InputError, did_you_mean
+from design.model.errors import InputError, did_you_mean
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
 TABLE_NAMES = (

@@ -9,7 +9,7 @@ from importlib import metadata, resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from design.errors import counted
+from design.model.errors import counted
 from reports import palette, text
 from reports.columns import table_view
 

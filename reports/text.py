@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from design.timing import BUDGET_TOLERANCE_MS
+from design.model.timing import BUDGET_TOLERANCE_MS
 
 NOTHING = "\N{EN DASH}"
 

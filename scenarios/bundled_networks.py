@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from design.errors import InputError, did_you_mean
-from design.network import Network
-from design.readers import InputOptions, Source, read_network
+from design.files.readers import InputOptions, Source, read_network
+from design.model.errors import InputError, did_you_mean
+from design.model.network import Network
 
 _FOLDER = Path(__file__).parent / "networks"
 

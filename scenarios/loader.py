@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from design.errors import InputError, did_you_mean
-from design.fields import Fields
-from design.limits import MAX_SPAN_KM
-from design.timing_file import MAX_TIME_MS, read_stated_timing, read_toml_file
+from design.files.fields import Fields
+from design.files.timing_file import MAX_TIME_MS, read_stated_timing, read_toml_file
+from design.model.errors import InputError, did_you_mean
+from design.model.limits import MAX_SPAN_KM
 from scenarios.scenario import Action, Event, Scenario, TimingOverrides
 
 MAX_EVENTS = 100_000

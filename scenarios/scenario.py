@@ -28,7 +28,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-from design.timing import Timing
+from design.model.timing import Timing
 
 
 class Action(StrEnum):

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from design.configuration import Design
-from design.timing import Timing
+from design.model.configuration import Design
+from design.model.timing import Timing
 from simulator.batches import Progress
-from simulator.plant import Plant
+from simulator.engine.plant import Plant
 from simulator.replay import is_exposed, replay_single_cuts
 from simulator.results import Audit, Cause, Finding, Outcome, Replay, Slack
 from simulator.rules import totals

@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from design.configuration import Design
-from design.errors import InputError, listed
-from design.timing import Timing
+from design.model.configuration import Design
+from design.model.errors import InputError, listed
+from design.model.timing import Timing
 from simulator.audit import all_findings
 from simulator.batches import Mapper, Progress, run_batches
 from simulator.defaults import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, YEARS
-from simulator.fabric import Fabric
-from simulator.plant import Plant
+from simulator.engine.fabric import Fabric
+from simulator.engine.plant import Plant
+from simulator.engine.trails import Trail
 from simulator.replay import replay_single_cuts
 from simulator.results import Availability, Downtime, LightpathAvailability
 from simulator.results.availability import MINUTES_PER_YEAR
-from simulator.trails import Trail
 from simulator.years import MS_PER_YEAR, Risk, Sums, Tally, lone_cuts, simulate_years, switching_bound_ms
 
 CONFIDENCE = 0.95

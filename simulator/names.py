@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from design.errors import InputError, did_you_mean
-from design.network import Network
+from design.model.errors import InputError, did_you_mean
+from design.model.network import Network
 
 
 def check_nodes_exist(network: Network, names: Iterable[str], place: str) -> None:

@@ -6,16 +6,16 @@ from functools import partial
 from itertools import permutations
 from typing import Literal, TypeAlias
 
-from design.configuration import Design
-from design.errors import InputError
-from design.timing import Timing
+from design.model.configuration import Design
+from design.model.errors import InputError
+from design.model.timing import Timing
 from scenarios.scenario import Scenario
 from simulator.batches import Mapper, Progress, run_batches
-from simulator.clock import ticks
-from simulator.collector import collector_paused
-from simulator.episode import Episode
+from simulator.engine.clock import ticks
+from simulator.engine.collector import collector_paused
+from simulator.engine.episode import Episode
+from simulator.engine.plant import Plant
 from simulator.names import check_nodes_exist, check_span_exists
-from simulator.plant import Plant
 from simulator.results import Cause, Cut, LogEntry, Outcome, PoolUse, Replay
 from simulator.rules import broken_rules
 from simulator.script import play

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from design.configuration import Cycle, Design, Lightpath, Summary
-from design.errors import listed
-from simulator.plant import Plant
+from design.model.configuration import Cycle, Design, Lightpath, Summary
+from design.model.errors import listed
+from simulator.engine.plant import Plant
 from simulator.results import Finding
 
 DEFAULT_GAP = 1e-4  # what `optimal` is held to when the file does not record its --gap

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from design.errors import InputError, did_you_mean
-from design.network import Network
+from design.model.errors import InputError, did_you_mean
+from design.model.network import Network
 from scenarios.scenario import Action, Event, Scenario
-from simulator.clock import LONGEST_MS, ticks
-from simulator.episode import Episode
+from simulator.engine.clock import LONGEST_MS, ticks
+from simulator.engine.episode import Episode
+from simulator.engine.plant import Plant
 from simulator.names import check_nodes_exist, check_span_exists
-from simulator.plant import Plant
 
 
 def play(plant: Plant, scenario: Scenario, log: bool) -> Iterator[Episode]:

@@ -5,13 +5,13 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-from design.configuration import Design
-from design.timing import Timing
+from design.model.configuration import Design
+from design.model.timing import Timing
 from simulator.batches import Mapper, Progress, run_batches
-from simulator.collector import collector_paused
-from simulator.model import Model
-from simulator.plant import Plant
-from simulator.pools import PAIR, Pools
+from simulator.engine.collector import collector_paused
+from simulator.engine.model import Model
+from simulator.engine.plant import Plant
+from simulator.engine.pools import PAIR, Pools
 from simulator.results import ConverterWhatIf, PoolCurve, PoolPoint
 
 MOST_STEPS = 10  # sizes tried below a pool's smallest sufficient size

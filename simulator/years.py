@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from simulator.clock import Ticks, ticks, to_ms
-from simulator.collector import collector_paused
-from simulator.model import Model
-from simulator.plant import Plant
+from simulator.engine.clock import Ticks, ticks, to_ms
+from simulator.engine.collector import collector_paused
+from simulator.engine.model import Model
+from simulator.engine.plant import Plant
 from simulator.results.availability import MINUTES_PER_YEAR
 
 MS_PER_YEAR = MINUTES_PER_YEAR * 60_000

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 import pulp
 
-from design.architecture import Access
-from design.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES
-from design.graph import Ints
+from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES
+from design.graph.indexed import Ints
 from design.ilp.model import Model
+from design.ilp.problem import Problem, Working
 from design.ilp.statement import Expression, Statement
-from design.problem import Problem, Working
+from design.model.architecture import Access
 
 PAIR = 2  # a converter changes one direction, so a lightpath takes two
 

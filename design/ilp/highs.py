@@ -9,8 +9,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from design.clock import Clock
-from design.graph import Floats, Ints
+from design.graph.indexed import Floats, Ints
+from design.ilp.budget import Clock
 from design.ilp.program import Program
 
 _STATUS = highspy.HighsModelStatus

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from design.cycles import RELATION_COUNT
-from design.graph import Bools, Floats, Ints
+from design.graph.cycles import RELATION_COUNT
+from design.graph.indexed import Bools, Floats, Ints
 from design.ilp.program import Program
 
 EVERY_LAYER = -1

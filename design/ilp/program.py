@@ -7,7 +7,7 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from design.graph import Bools, Floats, Ints
+from design.graph.indexed import Bools, Floats, Ints
 
 _SLACK = 1e-3  # every row is in whole channels or converters, so a real breach is far larger
 

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 import pulp
 
-from design.errors import InputError, did_you_mean
-from design.graph import Floats
+from design.graph.indexed import Floats
 from design.ilp import highs
 from design.ilp.highs import Answer, IntegerSolver, Request
 from design.ilp.program import Program
+from design.model.errors import InputError, did_you_mean
 
 _OPTIMAL, _INFEASIBLE = 1, -1  # the same in PuLP 3 and 4
 _ALIASES = {"cbc": ("PULP_CBC_CMD", "COIN_CMD"), "glpk": ("GLPK_CMD",), "scip": ("SCIP_PY", "SCIP_CMD")}

@@ -10,8 +10,8 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from design.cycles import RELATION_COUNT
-from design.graph import Floats, Ints
+from design.graph.cycles import RELATION_COUNT
+from design.graph.indexed import Floats, Ints
 from design.ilp.model import EVERY_LAYER, Model
 from design.ilp.program import Program
 

@@ -8,16 +8,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from design import fibers
-from design.architecture import Access
-from design.clock import Clock
-from design.cycles import USES
-from design.problem import Draft, Working
-from design.search import greedy
-from design.search.colouring import coloured
+from design.graph.cycles import USES
+from design.graph.wavelengths import BlockedError
+from design.ilp.budget import Clock
+from design.ilp.problem import Draft, Working
+from design.model.architecture import Access
+from design.search import fibers
+from design.search.heuristics import greedy
+from design.search.heuristics.colouring import coloured
 from design.search.incumbent import Incumbent
 from design.search.strategy import Searcher
-from design.wavelengths import BlockedError
 
 _MOST_SPANS_TO_SEARCH = 30  # in larger networks, a count is passed over unless a quick heuristic fits in it
 _MOVES = 2_000

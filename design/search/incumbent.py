@@ -2,8 +2,8 @@
 
 import math
 
-from design.options import Progress
-from design.problem import Draft, Problem
+from design.ilp.problem import Draft, Problem
+from design.model.options import Progress
 
 _ROUNDING = 1e-9  # relative error allowed to a solver's floating-point bound
 

@@ -1,18 +1,18 @@
 """The order in which the methods are tried when routes and working wavelengths are free too."""
 
-from design.architecture import Access
-from design.clock import Clock
+from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.problem import Working
-from design.search import greedy
-from design.search.bounds import prove_bound
-from design.search.columns import Columns
-from design.search.finder import CycleFinder
+from design.ilp.problem import Working
+from design.model.architecture import Access
+from design.search.column_generation.bounds import prove_bound
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.generator import CycleFinder
+from design.search.column_generation.master import Master
+from design.search.exact.configurations import LayerSearch
+from design.search.heuristics import greedy
+from design.search.heuristics.large_neighbourhood import Neighbourhoods
+from design.search.heuristics.reinsertion import reinserted
 from design.search.incumbent import Incumbent
-from design.search.layers import LayerSearch
-from design.search.master import Master
-from design.search.neighbourhoods import Neighbourhoods
-from design.search.reinsertion import reinserted
 from design.search.strategy import Searcher
 
 _TINY = 3_000  # variables, with which the model as printed is solved at once

@@ -2,24 +2,24 @@
 
 from dataclasses import dataclass, replace
 
-from design.architecture import Access
-from design.clock import Clock
+from design.ilp.budget import Clock
 from design.ilp.equations import state_model
 from design.ilp.highs import IntegerSolver
-from design.problem import Draft, Working
-from design.search import greedy
-from design.search.bounds import prove_bound
-from design.search.colouring import coloured
-from design.search.columns import Columns
-from design.search.diving import dive, rounded_down
-from design.search.finder import CycleFinder
-from design.search.forced import forced_converters
+from design.ilp.problem import Draft, Working
+from design.model.architecture import Access
+from design.search.column_generation.bounds import prove_bound
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.generator import CycleFinder
+from design.search.column_generation.master import Master
+from design.search.column_generation.pool import CyclePool
+from design.search.exact.forced_converters import forced_converters
+from design.search.exact.kernel import Kernel
+from design.search.exact.packings import packed_kernels
+from design.search.heuristics import greedy
+from design.search.heuristics.colouring import coloured
+from design.search.heuristics.diving import dive, rounded_down
+from design.search.heuristics.large_neighbourhood import Neighbourhoods
 from design.search.incumbent import Incumbent
-from design.search.kernel import Kernel
-from design.search.master import Master
-from design.search.neighbourhoods import Neighbourhoods
-from design.search.packings import packed_kernels
-from design.search.pool import CyclePool
 
 _KERNEL_NODES = 1000
 _MOST_ROWS_FOR_KERNEL = 3_000  # with more, the solver spends the whole time limit on its first node

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Unpack
 
-from design.configuration import Design
-from design.options import ProgressListener
+from design.model.configuration import Design
+from design.model.options import ProgressListener
 from pcycle.api.keywords import DesignKeywords, NetworkSource, check_keywords
 from pcycle.api.paths import check_outputs
 from pcycle.api.request import Request, inputs_of, prepare

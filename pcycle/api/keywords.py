@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
-from design.errors import did_you_mean
+from design.model.errors import did_you_mean
 
 if TYPE_CHECKING:
-    from design.network import Network
-    from design.options import Method
-    from design.readers import Source
-    from design.timing import Timing
+    from design.files.readers import Source
+    from design.model.network import Network
+    from design.model.options import Method
+    from design.model.timing import Timing
 
 FilePath: TypeAlias = str | PathLike[str]
 NetworkSource: TypeAlias = "Source | Network"

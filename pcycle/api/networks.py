@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Unpack
 
-from design.errors import InputError
-from design.network import Network
-from design.readers import InputOptions
+from design.files.readers import InputOptions
+from design.model.errors import InputError
+from design.model.network import Network
 from pcycle.api.keywords import InputKeywords, NetworkSource, check_keywords
 from scenarios.bundled_networks import open_network
 
@@ -52,7 +52,7 @@ def read_network(source: NetworkSource, **options: Unpack[InputKeywords]) -> Net
 
 def inspect(network: NetworkSource, **options: Unpack[InputKeywords]) -> Inspection:
     """Count what a network holds, and say whether its shape allows protection."""
-    from design import topology
+    from design.graph import topology
 
     network = read_network(network, **options)
     return Inspection(

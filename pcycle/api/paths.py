@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from design.errors import InputError
+from design.model.errors import InputError
 from pcycle.api.keywords import FilePath
 
 

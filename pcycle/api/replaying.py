@@ -7,17 +7,17 @@ import simulator.audit
 import simulator.availability
 import simulator.replay
 import simulator.what_if
-from design.configuration import Design
-from design.design_file import load_design
-from design.timing import Timing
+from design.files.design_file import load_design
+from design.model.configuration import Design
+from design.model.timing import Timing
 from pcycle.api.keywords import FilePath
 from pcycle.api.paths import check_outputs
 from pcycle.api.timings import chosen_timing
 from pcycle.workers import open_mapper
+from reports.event_log import save_log
 from scenarios.loader import load_scenario
 from scenarios.scenario import Scenario
 from simulator.defaults import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, YEARS
-from simulator.log_file import save_log
 from simulator.results import Audit, Availability, ConverterWhatIf, Replay
 
 StepListener = Callable[[int, int], None]

@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
 
-from design.atomic import write_text
-from design.configuration import Design
-from design.design_file import save_design
-from design.errors import PcycleError
-from design.finishing import finishing, replacing_together
-from design.options import ProgressListener
-from design.timing import Timing
-from design.timing_file import check_timing
+from design.files.atomic import write_text
+from design.files.design_file import save_design
+from design.files.interrupts import defer_interrupt, replacing_together
+from design.files.timing_file import check_timing
+from design.model.configuration import Design
+from design.model.errors import PcycleError
+from design.model.options import ProgressListener
+from design.model.timing import Timing
 from pcycle.api import reserve
 from pcycle.api.designing import solve
 from pcycle.api.keywords import DesignKeywords, FilePath, NetworkSource, check_keywords
 from pcycle.api.paths import check_outputs
 from pcycle.api.replaying import StepListener, audit, opened, opened_scenario
 from pcycle.api.request import Request, inputs_of, prepare
-from reports.evidence import Evidence
 from reports.formats import TABLE_NAMES, check_figure_formats
+from reports.recovery.evidence import Evidence
 from scenarios.scenario import Scenario
 from simulator.replay import simulate
 from simulator.results import Availability, ConverterWhatIf, Replay
@@ -114,7 +114,7 @@ def gather(
 
 
 def publish(evidence: Evidence, path: FilePath, exports: Exports) -> None:
-    from reports.recovery_page import write_recovery_page
+    from reports.recovery.page import write_recovery_page
 
     write_recovery_page(evidence, Path(path))
     exports.write(evidence)
@@ -142,14 +142,14 @@ def run_request(
     request: Request, folder: Path, progress: ProgressListener | None, steps: StepListener | None = None
 ) -> Evidence:
     # Imported first, so that the time it takes, which varies widely, is known and counted against the limit.
-    from reports.recovery_page import render_recovery_page
+    from reports.recovery.page import render_recovery_page
 
     network = request.network
     after_s = reserve.to_save_s(network) + reserve.to_audit_s(network) + reserve.to_report_s(network)
     design = solve(request, progress, after_s)
     design_file, report_file = run_files(folder)
     try:
-        with finishing():
+        with defer_interrupt():
             evidence = gather(design, allow_unprotected=request.options.allow_unprotected, progress=steps)
             evidence = replace(evidence, source=DESIGN_FILE)
             page = render_recovery_page(evidence)

@@ -8,9 +8,9 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from design.architecture import architecture_named
-from design.network import Network
-from design.options import DesignOptions
+from design.model.architecture import architecture_named
+from design.model.network import Network
+from design.model.options import DesignOptions
 from pcycle.api.keywords import NetworkSource
 from pcycle.api.networks import read_network, stated_input_options
 from pcycle.api.paths import as_file

@@ -6,7 +6,7 @@ reserve, which is a small part of any limit that is long enough for the network.
 
 from collections import deque
 
-from design.network import Network
+from design.model.network import Network
 
 _EXIT_S = 0.1
 _SAVE_S_PER_LINK = 1e-5

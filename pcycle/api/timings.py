@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from design.network import Network
-from design.timing import Timing
-from design.timing_file import check_timing, load_stated_timing
+from design.files.timing_file import check_timing, load_stated_timing
+from design.model.network import Network
+from design.model.timing import Timing
 from pcycle.api.keywords import FilePath
 from scenarios.scenario import TimingOverrides
 

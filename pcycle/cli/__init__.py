@@ -55,7 +55,7 @@ def _explain(error: BaseException) -> tuple[str, int]:
         return "Error: memory ran out. Try a smaller case, or fewer --workers.", BAD_USAGE
     if isinstance(error, OSError):
         return f"Error: {error.filename or 'the system'}: {error.strerror or error}.", BAD_USAGE
-    from design.errors import NoDesignError, PcycleError
+    from design.model.errors import NoDesignError, PcycleError
 
     if isinstance(error, PcycleError):
         return str(error) if isinstance(error, NoDesignError) else f"Error: {error}", error.exit_status

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from design.errors import PcycleError
+from design.model.errors import PcycleError
 from pcycle.cli import terminal
 from pcycle.cli.groups import with_flag_groups
 from pcycle.stopwatch import Stopwatch

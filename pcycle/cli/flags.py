@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from design.architecture import ARCHITECTURES
-from design.errors import InputError
-from design.options import DesignOptions
+from design.model.architecture import ARCHITECTURES
+from design.model.errors import InputError
+from design.model.options import DesignOptions
 from simulator.defaults import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, YEARS
 
 ARCHITECTURE_NAMES = ", ".join(architecture.name for architecture in ARCHITECTURES)

@@ -17,6 +17,6 @@ def open_design(path: str) -> "Design":
 
 def repeat_warnings(design: "Design") -> None:
     """Whoever examines a design may not have seen what was changed or left out when it was made."""
-    from reports.record import not_carried
+    from reports.recovery.record import not_carried
 
     tell_warnings([*design.network.warnings, *not_carried(design)])

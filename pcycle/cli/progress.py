@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from design.options import Progress
+from design.model.options import Progress
 from pcycle.cli import terminal
 from pcycle.cli.views.words import km_text
 from reports.text import gap_text

@@ -6,12 +6,12 @@ import shutil
 from dataclasses import asdict
 from pathlib import Path
 
-from design.atomic import replacing, write_text
-from design.design_file import save_design
-from design.options import DesignOptions
+from design.files.atomic import replacing, write_text
+from design.files.design_file import save_design
+from design.model.options import DesignOptions
 from pcycle.api.request import Request
 from pcycle.study.cases import Finished
-from reports.study import StudyRow
+from reports.study.results import StudyRow
 
 CACHE_FOLDER = ".cache"
 

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from design.architecture import Access, Architecture
-from design.configuration import Design
 from design.designer import reprice
-from design.errors import InputError, NoDesignError, listed
-from design.options import DesignOptions
+from design.model.architecture import Access, Architecture
+from design.model.configuration import Design
+from design.model.errors import InputError, NoDesignError, listed
+from design.model.options import DesignOptions
 from pcycle.api import reserve
 from pcycle.api.designing import solve
 from pcycle.api.request import Request
 from pcycle.stopwatch import Stopwatch
-from reports.measure import measured_row
-from reports.study import StudyRow
+from reports.study.measure import measured_row
+from reports.study.results import StudyRow
 from simulator.audit import audit
 
 DESIGN_FOLDER = "designs"

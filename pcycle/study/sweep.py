@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
-from design.architecture import ARCHITECTURES, architecture_named
-from design.atomic import write_text
-from design.errors import InputError
-from design.finishing import replacing_together
-from design.options import DesignOptions
-from design.timing_file import timing_table
+from design.files.atomic import write_text
+from design.files.interrupts import replacing_together
+from design.files.timing_file import timing_table
+from design.model.architecture import ARCHITECTURES, architecture_named
+from design.model.errors import InputError
+from design.model.options import DesignOptions
 from pcycle.api import reserve
 from pcycle.api.keywords import FilePath, NetworkSource, SearchKeywords, check_keywords
 from pcycle.api.paths import check_outputs
@@ -20,7 +20,7 @@ from pcycle.study.cache import CACHE_FOLDER, Cache
 from pcycle.study.cases import case_name, cases_of, design_file_of, jobs_of, run_job
 from pcycle.workers import open_mapper
 from reports.formats import check_figure_formats
-from reports.study import Study, StudyRow
+from reports.study.results import Study, StudyRow
 
 ALPHAS = (100.0, 200.0, 300.0, 400.0, 500.0)
 RESULTS_FILE = "results.csv"
@@ -103,7 +103,7 @@ class Sweep:
 
     def _publish(self, study: Study, designs_from: Cache | None) -> None:
         from reports.export import write_results_csv, write_study_figures
-        from reports.study_page import render_study_page
+        from reports.study.page import render_study_page
 
         page = render_study_page(study)
         with replacing_together() as staged:

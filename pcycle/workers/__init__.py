@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, Protocol, TypeVar
 
-from design.errors import InputError
+from design.model.errors import InputError
 
 MAX_WORKERS = 1024
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib import metadata
 from typing import Any
 
-from design.errors import InputError
+from design.model.errors import InputError
 from pcycle.version import VERSION
 
 CONNECT_TIMEOUT_S = 10.0

@@ -16,7 +16,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from design.errors import PcycleError
+from design.model.errors import PcycleError
 
 # Work that would be over within this time is done in-process, since starting workers would not shorten it.
 WORTH_STARTING_S = 1.5

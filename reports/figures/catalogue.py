@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from design.configuration import Design
-from reports.evidence import Evidence
+from design.model.configuration import Design
 from reports.figures import failures, network, pools, recovery_time
 from reports.figures.canvas import Plot
+from reports.recovery.evidence import Evidence
 
 
 def result_plots(evidence: Evidence) -> dict[str, Plot]:

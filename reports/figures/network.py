@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from design.configuration import Design
+from design.model.configuration import Design
 from reports import palette
-from reports.capacity import span_uses
 from reports.figures.canvas import FULL_WIDTH, Block, add_blocks, canvas, legend_above, name_rows, whole_ticks
 from reports.map.drawing import draw_network
+from reports.recovery.capacity import span_uses
 
 _CHANNELS: dict[str, dict[str, Any]] = {
     "free": {"facecolor": palette.RULE, "alpha": 0.6},

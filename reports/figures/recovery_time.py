@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from reports import palette
 from reports.figures.canvas import FULL_WIDTH, Block, add_blocks, canvas, legend_above, name_rows, whole_ticks
-from reports.restorations import RING_SPEED_MS, groups_of, restoration_times
+from reports.recovery.restorations import RING_SPEED_MS, groups_of, restoration_times
 from reports.text import decimal, some, tenths
 from simulator.results import Cut, End, Replay
 

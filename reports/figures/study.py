@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from design.architecture import ARCHITECTURES, architecture_named
+from design.model.architecture import ARCHITECTURES, architecture_named
 from reports import palette
 from reports.figures.canvas import FULL_WIDTH, Plot, whole_ticks
-from reports.study import Study, StudyRow
+from reports.study.results import Study, StudyRow
 from reports.text import decimal
 
 # By place in ARCHITECTURES, then fully equipped, so that each looks the same in every study.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from design.network import Network, Span
+from design.model.network import Network, Span
 from reports.map.labels import Label, place_labels, text_width
 from reports.map.positions import Points, place_nodes, spread_apart
 from reports.text import short

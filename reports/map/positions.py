@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from design.network import Node, Span
+from design.model.network import Node, Span
 
 Points = NDArray[np.float64]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from design.network import Demand
+from design.model.network import Demand
 from simulator.results.finding import Finding
 
 MINUTES_PER_YEAR = 365.25 * 24 * 60

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple
 
-from design.network import Demand
-from design.timing import Timing
+from design.model.network import Demand
+from design.model.timing import Timing
 from simulator.results.cut import Cause, Cut
 from simulator.results.finding import Finding
 

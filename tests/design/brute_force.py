@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from itertools import combinations, product
 
-from design.timing import Timing
+from design.model.timing import Timing
 
 
 def paths(spans, source, target, seen=()):

@@ -3,8 +3,8 @@
 import random
 from itertools import combinations
 
-from design.network import Demand, Network, Node, Span
-from design.timing import Timing
+from design.model.network import Demand, Network, Node, Span
+from design.model.timing import Timing
 
 SLOW_TUNING = Timing(fiber_us_per_km=10, switch_ms=10, tuning_ms=12)
 

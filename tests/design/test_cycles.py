@@ -2,10 +2,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from design.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, CycleRules
-from design.enumeration import all_rings
-from design.graph import Graph
-from design.options import DesignOptions
+from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, CycleRules
+from design.graph.enumeration import all_rings
+from design.graph.indexed import Graph
+from design.model.options import DesignOptions
 from tests.design import brute_force
 from tests.design.networks import network, random_network, ring
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from design.architecture import WP_IF_REQUIRED
-from design.configuration import Cycle, Lightpath, Protection, Summary
-from design.design_file import load_design, save_design
-from design.errors import InputError
-from design.network import Demand, Network, Node, Span
-from design.timing import Timing
+from design.files.design_file import load_design, save_design
+from design.model.architecture import WP_IF_REQUIRED
+from design.model.configuration import Cycle, Lightpath, Protection, Summary
+from design.model.errors import InputError
+from design.model.network import Demand, Network, Node, Span
+from design.model.timing import Timing
 from tests.mangling import mangled_bytes, mangled_json
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -9,13 +9,13 @@ import numpy as np
 import pulp
 import pytest
 
-from design.architecture import ARCHITECTURES, NET_VWP, WP_IF_REQUIRED
 from design.assembly import summarise
 from design.designer import design_network
-from design.errors import InputError, NoDesignError
 from design.ilp import highs
-from design.options import DesignOptions
-from design.timing import Timing
+from design.model.architecture import ARCHITECTURES, NET_VWP, WP_IF_REQUIRED
+from design.model.errors import InputError, NoDesignError
+from design.model.options import DesignOptions
+from design.model.timing import Timing
 from simulator.audit import audit
 from tests.design.networks import network, random_network, ring
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from design import topology
-from design.architecture import NET_VWP, NET_WP
 from design.designer import design_network
-from design.errors import InputError, NoDesignError
-from design.options import DesignOptions
-from design.timing import Timing
+from design.graph import topology
+from design.model.architecture import NET_VWP, NET_WP
+from design.model.errors import InputError, NoDesignError
+from design.model.options import DesignOptions
+from design.model.timing import Timing
 from simulator.audit import audit
 from tests.design.networks import network, ring
 

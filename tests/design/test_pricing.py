@@ -5,22 +5,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from design import fibers
-from design.architecture import NET_VWP, NET_WP, VWP_CYCLES
-from design.clock import Clock
-from design.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, rings_of
-from design.enumeration import all_rings
 from design.formulation import formulate
+from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, rings_of
+from design.graph.enumeration import all_rings
+from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.options import DesignOptions
-from design.problem import Draft
-from design.search.columns import Columns
-from design.search.cut_bound import cut_bound
-from design.search.master import Master
-from design.search.pool import CyclePool
-from design.search.pricing import ExactPricer
-from design.search.reinsertion import reinserted
-from design.search.walkers import Walkers
+from design.ilp.problem import Draft
+from design.model.architecture import NET_VWP, NET_WP, VWP_CYCLES
+from design.model.options import DesignOptions
+from design.search import fibers
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.cut_bound import cut_bound
+from design.search.column_generation.exact_pricing import ExactPricer
+from design.search.column_generation.master import Master
+from design.search.column_generation.pool import CyclePool
+from design.search.column_generation.tabu_pricing import Walkers
+from design.search.heuristics.reinsertion import reinserted
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
 
 LIMITS = [{}, {"max_hops": 5}, {"max_cycle_km": 900}, {"max_recovery_ms": 21, "timing": SLOW_TUNING}]

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import pytest
 
-from design.architecture import ARCHITECTURES, VWP_CYCLES
 from design.designer import design_network
-from design.errors import NoDesignError
-from design.fibers import first_fit
 from design.formulation import formulate
-from design.options import DesignOptions
-from design.search.forced import forced_converters
+from design.model.architecture import ARCHITECTURES, VWP_CYCLES
+from design.model.errors import NoDesignError
+from design.model.options import DesignOptions
+from design.search.exact.forced_converters import forced_converters
+from design.search.fibers import first_fit
 from simulator.audit import audit
 from tests.design import brute_force
 from tests.design.networks import SLOW_TUNING, random_network

@@ -4,11 +4,11 @@ from functools import cache
 
 import pytest
 
-from design.architecture import architecture_named
 from design.designer import design_network, reprice
-from design.errors import NoDesignError
-from design.options import DesignOptions
-from design.readers import InputOptions
+from design.files.readers import InputOptions
+from design.model.architecture import architecture_named
+from design.model.errors import NoDesignError
+from design.model.options import DesignOptions
 from scenarios.bundled_networks import open_network
 from simulator.audit import audit
 

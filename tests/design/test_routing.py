@@ -2,10 +2,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from design.graph import Graph
-from design.options import MAX_ROUTES
-from design.routing import Router
-from design.wavelengths import BlockedError, Spectrum
+from design.graph.indexed import Graph
+from design.graph.routing import Router
+from design.graph.wavelengths import BlockedError, Spectrum
+from design.model.options import MAX_ROUTES
 from tests.design import brute_force
 from tests.design.networks import network, random_network
 

@@ -1,7 +1,7 @@
 import pytest
 
-from design.errors import InputError
-from design.text import decode, read_text
+from design.files.text import decode, read_text
+from design.model.errors import InputError
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

@@ -1,7 +1,7 @@
 import pytest
 
-from design.errors import InputError
-from design.timing import Timing
+from design.model.errors import InputError
+from design.model.timing import Timing
 from pcycle import load_timing
 
 

@@ -133,7 +133,7 @@ def test_a_failed_run_leaves_the_earlier_results(cli, monkeypatch):
     def run_out_of_memory(_):
         raise MemoryError
 
-    monkeypatch.setattr("reports.recovery_page.render_recovery_page", run_out_of_memory)
+    monkeypatch.setattr("reports.recovery.page.render_recovery_page", run_out_of_memory)
     ran = cli("run ring.csv --uniform 2")
     assert (ran.status, "design-unreported.json" in ran.err) == (2, True)
     assert contents("out").items() > earlier.items()

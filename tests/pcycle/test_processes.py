@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import pcycle
-from design.finishing import finishing
+from design.files.interrupts import defer_interrupt
 from tests.pcycle.processes import contents, run_process, start_process
 
 ROOT = Path(__file__).parents[2]
@@ -53,7 +53,7 @@ def test_the_hash_seed_changes_no_byte(lines):
 
 def test_finishing_survives_one_ctrl_c_but_not_two():
     steps = []
-    with pytest.raises(KeyboardInterrupt), finishing():
+    with pytest.raises(KeyboardInterrupt), defer_interrupt():
         for step in range(3):
             steps.append(step)
             signal.raise_signal(signal.SIGINT)

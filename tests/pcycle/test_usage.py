@@ -13,8 +13,8 @@ import pytest
 import typer
 
 import pcycle
-from design.options import DesignOptions
-from design.readers import InputOptions
+from design.files.readers import InputOptions
+from design.model.options import DesignOptions
 from pcycle.api.keywords import DesignKeywords
 from pcycle.cli import execute, flags
 from pcycle.cli.app import COMMANDS, build_app

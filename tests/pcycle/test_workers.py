@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import pcycle
-from design.errors import InputError, PcycleError
+from design.model.errors import InputError, PcycleError
 from pcycle.workers import local, open_mapper
 from tests.pcycle import worker_tasks
 

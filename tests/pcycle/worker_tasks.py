@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from design.errors import InputError
+from design.model.errors import InputError
 
 
 def square_and_process(number):

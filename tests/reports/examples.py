@@ -5,13 +5,13 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
-from design.architecture import WP_ALWAYS
-from design.configuration import Cycle, Design, Lightpath, Protection
-from design.design_file import load_design
-from design.network import Demand, Network, Node, Span
-from design.timing import Timing
-from reports.evidence import Evidence
-from reports.study import Study, StudyRow
+from design.files.design_file import load_design
+from design.model.architecture import WP_ALWAYS
+from design.model.configuration import Cycle, Design, Lightpath, Protection
+from design.model.network import Demand, Network, Node, Span
+from design.model.timing import Timing
+from reports.recovery.evidence import Evidence
+from reports.study.results import Study, StudyRow
 from scenarios.scenario import Action, Event, Scenario
 from simulator.audit import audit
 from simulator.availability import availability

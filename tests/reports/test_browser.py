@@ -9,9 +9,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from benchmarks.report_picture import CHROMIUM_FLAGS, CHROMIUM_NAMES
-from design.configuration import Protection
-from reports.recovery_page import render_recovery_page
-from reports.study_page import render_study_page
+from design.model.configuration import Protection
+from reports.recovery.page import render_recovery_page
+from reports.study.page import render_study_page
 from tests.reports import examples
 from tests.reports.examples import examined, five_node
 

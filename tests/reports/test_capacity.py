@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from design.configuration import Cycle
-from design.network import Span
-from reports.capacity import rings_of, span_uses
+from design.model.configuration import Cycle
+from design.model.network import Span
+from reports.recovery.capacity import rings_of, span_uses
 from tests.reports.examples import five_node, grid
 
 

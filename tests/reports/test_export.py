@@ -7,12 +7,12 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
-from design.errors import InputError
+from design.model.errors import InputError
 from reports.export import csv_text, write_figures, write_tables
 from reports.figures.canvas import figure_bytes
 from reports.figures.catalogue import result_plots
 from reports.formats import TABLE_NAMES
-from reports.tables import recovery_tables
+from reports.recovery.tables import recovery_tables
 from tests.reports import examples
 from tests.reports.examples import examined, five_node
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from design.network import Network, Node, Span
+from design.model.network import Network, Node, Span
 from reports.map.drawing import draw_network
 from tests.reports.examples import grid
 

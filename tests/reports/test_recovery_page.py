@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from design.configuration import Cycle, Lightpath, Protection, Summary
 from design.designer import design_network
-from design.network import Demand, Network, Node
-from design.options import DesignOptions
-from design.timing import Timing
-from reports.recovery_page import render_recovery_page, write_recovery_page
+from design.model.configuration import Cycle, Lightpath, Protection, Summary
+from design.model.network import Demand, Network, Node
+from design.model.options import DesignOptions
+from design.model.timing import Timing
+from reports.recovery.page import render_recovery_page, write_recovery_page
 from scenarios.scenario import Action, Event
 from simulator.results.availability import percent
 from tests.reports import examples
@@ -241,7 +241,8 @@ def test_lightpaths_that_fare_alike_are_told_once():
 @pytest.mark.slow
 def test_every_file_is_the_same_whatever_the_hash_seed_or_the_date(tmp_path):
     script = (
-        "import sys; from pathlib import Path; from reports import export, recovery_page, study_page\n"
+        "import sys; from pathlib import Path; from reports import export; from reports.recovery import page as recovery_page\n"
+        "from reports.study import page as study_page\n"
         "from tests.reports import examples\n"
         "evidence, folder = examples.with_everything(examples.five_node()), Path(sys.argv[1])\n"
         "recovery_page.write_recovery_page(evidence, folder / 'recovery.html')\n"

@@ -3,13 +3,13 @@ from dataclasses import replace
 
 import pytest
 
-from design.configuration import Summary
-from design.network import Demand
-from reports.break_even import break_even_prices, cheapest_choices
+from design.model.configuration import Summary
+from design.model.network import Demand
 from reports.export import write_results_csv, write_study_figures
-from reports.measure import measured_row
-from reports.study import StudyRow
-from reports.study_page import render_study_page
+from reports.study.break_even import break_even_prices, cheapest_choices
+from reports.study.measure import measured_row
+from reports.study.page import render_study_page
+from reports.study.results import StudyRow
 from simulator.audit import audit
 from tests.reports.examples import Page, case, five_node, mixed_study, study_of
 

@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from design.errors import InputError
-from design.network import Demand
-from design.readers import InputOptions
+from design.files.readers import InputOptions
+from design.model.errors import InputError
+from design.model.network import Demand
 from scenarios.bundled_networks import open_network
 
 
@@ -40,5 +40,5 @@ def test_a_misspelt_name_gets_a_hint():
 def test_cost239_loads_no_heavy_library():
     script = "import sys, scenarios.bundled_networks as b; b.open_network('cost239'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert "design.readers" in loaded.split()
+    assert "design.files.readers" in loaded.split()
     assert not {"pandas", "networkx", "numpy", "openpyxl", "scipy", "xlrd"} & set(loaded.split())

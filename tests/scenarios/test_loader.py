@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 
-from design.errors import InputError
+from design.model.errors import InputError
 from scenarios.loader import bundled_scenarios, load_scenario
 from scenarios.scenario import Action, TimingOverrides
 from tests.mangling import mangled_bytes

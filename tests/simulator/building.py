@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-from design.architecture import WP_IF_REQUIRED, Access
-from design.configuration import Cycle, Design, Lightpath, Protection
-from design.design_file import load_design
-from design.network import Demand, Network, Node, Span
-from design.timing import Timing
+from design.files.design_file import load_design
+from design.model.architecture import WP_IF_REQUIRED, Access
+from design.model.configuration import Cycle, Design, Lightpath, Protection
+from design.model.network import Demand, Network, Node, Span
+from design.model.timing import Timing
 from scenarios.scenario import Action, Event, Scenario
 from simulator.replay import simulate
 

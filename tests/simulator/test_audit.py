@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from design.architecture import ARCHITECTURES, NET_WP
-from design.configuration import Cycle, Lightpath, Protection, Summary
+from design.model.architecture import ARCHITECTURES, NET_WP
+from design.model.configuration import Cycle, Lightpath, Protection, Summary
 from simulator.audit import audit
 from simulator.availability import availability
 from simulator.replay import simulate

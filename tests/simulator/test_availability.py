@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from design.errors import InputError
+from design.model.errors import InputError
 from simulator.availability import availability
-from simulator.plant import Plant
+from simulator.engine.plant import Plant
 from simulator.results.availability import MINUTES_PER_YEAR, percent
 from simulator.years import Damage, Sums, Tally, lone_cuts, play_episode
 from tests.simulator.building import changed, five_node, ring

@@ -4,10 +4,10 @@ from itertools import product
 
 import pytest
 
-from design.architecture import ARCHITECTURES, NET_WP, VWP_CYCLES
-from design.configuration import Protection
+from design.model.architecture import ARCHITECTURES, NET_WP, VWP_CYCLES
+from design.model.configuration import Protection
 from simulator.audit import audit
-from simulator.plant import Plant
+from simulator.engine.plant import Plant
 from simulator.replay import simulate
 from tests.simulator.building import EXAMPLE_TIMING, build, changed, fates, five_node, pools, random_design
 

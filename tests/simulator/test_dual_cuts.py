@@ -4,8 +4,8 @@ import pickle
 
 import pytest
 
-from design.architecture import VWP_CYCLES
-from design.errors import InputError
+from design.model.architecture import VWP_CYCLES
+from design.model.errors import InputError
 from simulator import replay as replay_module
 from simulator.replay import simulate
 from tests.simulator.building import build, fates, five_node, pools

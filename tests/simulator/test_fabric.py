@@ -2,8 +2,8 @@
 
 import pytest
 
-from simulator.model import Model
-from simulator.plant import Plant
+from simulator.engine.model import Model
+from simulator.engine.plant import Plant
 from tests.simulator.building import five_node
 
 

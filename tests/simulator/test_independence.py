@@ -7,8 +7,8 @@ from pathlib import Path
 
 import simulator
 
-PLAIN = {"architecture", "atomic", "configuration", "errors", "limits", "network", "timing"}
-ALLOWED = {f"design.{name}" for name in PLAIN} | {"scenarios.scenario"}
+PLAIN = {"architecture", "configuration", "errors", "limits", "network", "timing"}
+ALLOWED = {f"design.model.{name}" for name in PLAIN} | {"scenarios.scenario"}
 OTHERS = ("design", "scenarios", "reports", "pcycle", "pulp", "highspy")
 SOURCES = sorted(Path(simulator.__file__).parent.rglob("*.py"))
 
@@ -21,7 +21,7 @@ def test_its_source_imports_only_plain_types():
                 imported.add(node.module)
             elif isinstance(node, ast.Import):
                 imported.update(alias.name for alias in node.names)
-    assert "design.configuration" in imported
+    assert "design.model.configuration" in imported
     assert {name for name in imported if name.split(".")[0] in OTHERS} <= ALLOWED
 
 
@@ -33,5 +33,6 @@ def test_the_plain_types_bring_nothing_else_with_them():
     ).stdout
     assert {name for name in loaded.split() if name.split(".")[0] in OTHERS} <= ALLOWED | {
         "design",
+        "design.model",
         "scenarios",
     }

@@ -7,10 +7,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from design.architecture import ARCHITECTURES, Access
-from simulator.clock import ticks
-from simulator.model import Model
-from simulator.plant import Plant
+from design.model.architecture import ARCHITECTURES, Access
+from simulator.engine.clock import ticks
+from simulator.engine.model import Model
+from simulator.engine.plant import Plant
 from tests.simulator.building import random_design
 
 PICK = st.integers(0, 50)

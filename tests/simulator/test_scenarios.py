@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from design.architecture import NET_VWP, VWP_CYCLES, WP_ALWAYS
-from design.errors import InputError
+from design.model.architecture import NET_VWP, VWP_CYCLES, WP_ALWAYS
+from design.model.errors import InputError
+from reports.event_log import save_log
 from scenarios.scenario import TimingOverrides
-from simulator.log_file import save_log
 from simulator.replay import simulate
 from tests.simulator.building import build, fates, five_node, outages, played, pools, scenario
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from design.architecture import ARCHITECTURES, NET_VWP, NET_WP, VWP_CYCLES, WP_ALWAYS, WP_IF_REQUIRED
-from design.errors import InputError
-from design.timing import Timing
+from design.model.architecture import ARCHITECTURES, NET_VWP, NET_WP, VWP_CYCLES, WP_ALWAYS, WP_IF_REQUIRED
+from design.model.errors import InputError
+from design.model.timing import Timing
 from scenarios.loader import load_scenario
 from scenarios.scenario import Scenario, TimingOverrides
 from simulator.replay import simulate

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from design.architecture import ARCHITECTURES, NET_WP, WP_ALWAYS
+from design.model.architecture import ARCHITECTURES, NET_WP, WP_ALWAYS
 from simulator import what_if as what_if_module
-from simulator.plant import Plant
+from simulator.engine.plant import Plant
 from simulator.replay import simulate
 from simulator.what_if import converter_what_if
 from tests.simulator.building import five_node, pools, random_design

@@ -2,7 +2,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from design.errors import counted
+from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.flags import (
     FigureFlags,

@@ -18,8 +18,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> int:
     """Design protection for a network. Ctrl-C saves the best design so far."""
-    from design.design_file import save_design
-    from design.finishing import finishing
+    from design.files.design_file import save_design
+    from design.files.interrupts import defer_interrupt
     from pcycle.api import reserve
     from pcycle.api.designing import solve
     from pcycle.api.paths import check_outputs
@@ -32,7 +32,7 @@ def command(
     tell_warnings(request.network.warnings)
     with ProgressLine() as progress:
         design = solve(request, progress.search, reserve.to_save_s(request.network))
-        with finishing():
+        with defer_interrupt():
             save_design(design, output)
     if as_json:
         terminal.show_json(design_json(design))

@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 import pcycle
-from design.errors import counted, listed
+from design.model.errors import counted, listed
 from pcycle.cli import terminal
 from pcycle.cli.flags import InputFlags, JsonFlag, NetworkArgument
 from pcycle.cli.views.words import km_text, tell_warnings

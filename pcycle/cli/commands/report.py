@@ -2,7 +2,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import pcycle
-from design.errors import InputError
+from design.model.errors import InputError
 from pcycle.cli import terminal
 from pcycle.cli.flags import (
     AvailabilityFlags,

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from design.errors import counted, listed
+from design.model.errors import counted, listed
 from pcycle.cli import terminal
 from pcycle.cli.views.words import km_text, ms_text, share_text, show_exposed
 from reports.text import causes_in_words, late_advice

@@ -2,7 +2,7 @@
 
 import math
 
-from design.errors import counted
+from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import show_findings, show_verdict
 from pcycle.cli.views.words import show_exposed

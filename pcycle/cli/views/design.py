@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from design.configuration import Design, Summary
-from design.design_file import summary_table
-from design.errors import counted
+from design.files.design_file import summary_table
+from design.model.configuration import Design, Summary
+from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.words import efficiency_text, km_text
-from reports.record import not_carried
+from reports.recovery.record import not_carried
 from reports.text import gap_text
 
 

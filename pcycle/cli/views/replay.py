@@ -1,6 +1,6 @@
 """A replay: single cuts, pairs of cuts, or a scenario."""
 
-from design.errors import counted
+from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import recovery_sentence, show_findings, show_plan_note, show_verdict
 from pcycle.cli.views.words import ms_text, share_text, show_exposed

@@ -1,11 +1,11 @@
 """A comparison of architectures."""
 
-from design.errors import counted
+from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import show_verdict
 from pcycle.cli.views.words import efficiency_text, km_text, ms_text, share_text
-from reports.break_even import Choice, break_even_prices, cheapest_choices
-from reports.study import Study, StudyRow
+from reports.study.break_even import Choice, break_even_prices, cheapest_choices
+from reports.study.results import Study, StudyRow
 from reports.text import gap_text
 
 

@@ -1,6 +1,6 @@
 """Shrinking the converter pools."""
 
-from design.errors import counted
+from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.words import share_text
 from simulator.results import ConverterWhatIf, PoolCurve

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from design.errors import counted, listed
+from design.model.errors import counted, listed
 from pcycle.cli import terminal
 
 

@@ -1,0 +1,1 @@
+"""Design and timing files, and the network readers."""

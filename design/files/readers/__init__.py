@@ -1,0 +1,10 @@
+"""Networks and demands from the files that people have.
+
+`sources` recognises a format, whose reader reports what the file says as a `raw.RawNetwork`.
+`meaning` then makes a `Network` of it by rules that are the same for every format.
+"""
+
+from design.files.readers.options import InputOptions, Source
+from design.files.readers.reading import read_network
+
+__all__ = ["InputOptions", "Source", "read_network"]

@@ -1,0 +1,96 @@
+"""GML, parsed here because NetworkX refuses the repeated labels and edges of most Topology Zoo files."""
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from design.files.readers.formats.attributes import Edge, add_edges, add_node, reverse_rule
+from design.files.readers.raw import RawNetwork
+from design.files.readers.values import shown
+from design.model.errors import InputError
+from design.model.limits import MAX_NESTING, MAX_VALUES, require_at_most
+
+_TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_ENTITY = re.compile(r"&#?\w{1,10};")
+
+
+@dataclass(slots=True)
+class _Block:
+    """What stands between [ and ]. Keys may repeat."""
+
+    place: str
+    values: list[tuple[str, str]] = field(default_factory=list)
+    blocks: list[tuple[str, "_Block"]] = field(default_factory=list)
+
+    def all(self, key: str) -> list["_Block"]:
+        return [block for name, block in self.blocks if name.lower() == key]
+
+    def attributes(self) -> dict[str, object]:
+        """A repeated key gives a list, which is how NetworkX writes `pos`."""
+        grouped: dict[str, list[str]] = {}
+        for key, value in self.values:
+            grouped.setdefault(key.lower(), []).append(value)
+        return {key: found[0] if len(found) == 1 else found for key, found in grouped.items()}
+
+
+def read_gml(text: str, place: str) -> RawNetwork:
+    graphs = _parse(text, place).all("graph")
+    if len(graphs) != 1:
+        raise InputError(place, f"it holds {len(graphs)} graphs", "Give a file with one graph [ ... ].")
+    graph, about = graphs[0], graphs[0].attributes()
+    multigraph = about["multigraph"] == "1" if "multigraph" in about else None
+    raw = RawNetwork(place, "GML", reverse=reverse_rule(about.get("directed") == "1", multigraph))
+    for node in graph.all("node"):
+        attributes = node.attributes()
+        drawn = {
+            key: value for block in node.all("graphics") for key, value in block.values if key in ("x", "y")
+        }
+        add_node(raw, node.place, attributes.get("id"), drawn | attributes)
+    edges = ((edge.place, edge.attributes()) for edge in graph.all("edge"))
+    add_edges(raw, (Edge(at, given.get("source"), given.get("target"), given) for at, given in edges), about)
+    return raw
+
+
+def _parse(text: str, place: str) -> _Block:
+    open_blocks = [_Block(place)]
+    key = None
+    for line, token in _tokens(text, place):
+        at = f"{place}, line {line}"
+        if key is None and token == "]" and len(open_blocks) > 1:
+            open_blocks.pop()
+        elif key is None and _KEY.fullmatch(token):
+            key = token
+        elif key is None or token == "]":
+            wanted = "a key" if key is None else f"the value of {shown(key)}"
+            raise InputError(
+                at,
+                f"{shown(token)} stands where {wanted} should",
+                "Check the brackets and quotation marks above it.",
+            )
+        elif token == "[":
+            require_at_most(len(open_blocks), MAX_NESTING, "levels of nesting", at)
+            open_blocks[-1].blocks.append((key, block := _Block(at)))
+            open_blocks.append(block)
+            key = None
+        else:
+            open_blocks[-1].values.append(
+                (key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"')))
+            )
+            key = None
+    if len(open_blocks) > 1:
+        raise InputError(
+            open_blocks[-1].place, "this [ is never closed", "Add the ], or fetch the whole file."
+        )
+    return open_blocks[0]
+
+
+def _tokens(text: str, place: str) -> Iterator[tuple[int, str]]:
+    line, counted_to = 1, 0
+    for count, token in enumerate(_TOKEN.finditer(text)):
+        require_at_most(count // 2, MAX_VALUES, "values", place)
+        line += text.count("\n", counted_to, token.start())
+        counted_to = token.start()
+        if not token[0].startswith("#"):
+            yield line, token[0]

@@ -1,0 +1,148 @@
+"""GNPy's JSON topology, plain or as YANG: one-way chains of fibres and amplifiers between ROADMs."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from design.files.readers import values
+from design.files.readers.formats.json_document import JsonObject, as_object, objects
+from design.files.readers.raw import Frame, RawLink, RawNetwork, RawNode
+from design.model.errors import InputError, counted, did_you_mean, listed
+
+_SITE_PREFIX = re.compile(r"^(roadm|trx)[ _-]+(?=.)", re.IGNORECASE)
+_FIBERS = ("fiber", "ramanfiber")
+_TERMINALS = ("roadm", "transceiver")
+_KINDS = (*_TERMINALS, *_FIBERS, "edfa", "multiband_amplifier", "fused")
+
+
+@dataclass(eq=False)
+class _Element:
+    place: str
+    uid: str
+    kind: str
+    given: JsonObject
+    onward: list["_Element"] = field(default_factory=list, repr=False)
+
+
+def gnpy_topology(document: JsonObject) -> JsonObject | None:
+    """The object that holds the elements, if this is a GNPy file."""
+    for candidate in (document, *document.values()):
+        if isinstance(candidate, dict) and isinstance(candidate.get("elements"), list):
+            return candidate
+    return None
+
+
+def read_gnpy_json(topology: JsonObject, place: str) -> RawNetwork:
+    raw = RawNetwork(place, "a GNPy JSON topology")
+    by_uid = _elements(topology, place)
+    elements, connections = list(by_uid.values()), _connect(topology, by_uid, place)
+    walked: set[_Element] = set()
+    dead_ends = []
+    for start, first in connections:
+        if start.kind in _TERMINALS:
+            chain = _chain(first, walked)
+            end, fibers = chain[-1], [element for element in chain if element.kind in _FIBERS]
+            if end.kind not in _TERMINALS:
+                dead_ends.append(end.uid)
+            elif fibers or start.kind == end.kind == "roadm":  # else a transceiver's patch cord
+                raw.add_link(RawLink(first.place, start.uid, end.uid, _length_km(fibers)))
+    ends = {end for link in raw.links for end in (link.a, link.b)}
+    _add_sites(raw, [element for element in elements if element.kind == "roadm" or element.uid in ends])
+
+    unreached = [element.uid for element in elements if element.kind in _FIBERS and element not in walked]
+    if dead_ends or unreached:
+        raw.warnings.append(
+            f"dropped fibres that do not join two ROADMs, at {listed(dead_ends + unreached)}."
+        )
+    fiber_count = sum(element.kind in _FIBERS for element in walked)
+    raw.notes.append(
+        f"{counted(fiber_count, 'fibre')} and their amplifiers are joined into links between ROADMs."
+    )
+    return raw
+
+
+def _elements(topology: JsonObject, place: str) -> dict[str, _Element]:
+    by_uid: dict[str, _Element] = {}
+    for at, given in objects(topology, "elements", place):
+        uid = values.name(given.get("uid"), at, "the uid")
+        kind = values.name(given.get("type"), at, "the type").rpartition(":")[2]
+        if uid in by_uid:
+            raise InputError(at, f"the uid {uid!r} is used twice", "Give each element its own uid.")
+        if kind.lower() not in _KINDS:
+            known = ("Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused")
+            raise InputError(
+                at, f"{kind!r} is not a GNPy type", f"{did_you_mean(kind, known)}Use {listed(known)}."
+            )
+        by_uid[uid] = _Element(at, uid, kind.lower(), given)
+    return by_uid
+
+
+def _connect(
+    topology: JsonObject, by_uid: dict[str, _Element], place: str
+) -> list[tuple[_Element, _Element]]:
+    connections: dict[tuple[_Element, _Element], None] = {}
+    for at, given in objects(topology, "connections", place):
+        uids = tuple(values.name(given.get(end), at, end) for end in ("from_node", "to_node"))
+        for uid in uids:
+            if uid not in by_uid:
+                raise InputError(
+                    at, f"there is no element {uid!r}", f"{did_you_mean(uid, by_uid)}Correct the uid."
+                )
+        connections[by_uid[uids[0]], by_uid[uids[1]]] = None
+    for source, target in connections:
+        source.onward.append(target)
+    return list(connections)
+
+
+def _chain(first: _Element, walked: set[_Element]) -> list[_Element]:
+    """The elements from `first` to the next ROADM or transceiver, or to a dead end."""
+    chain = [first]
+    while (element := chain[-1]).kind not in _TERMINALS:
+        if element in walked or len(element.onward) > 1:
+            raise InputError(
+                element.place,
+                f"the line branches or joins at {element.uid!r}, which is not a ROADM",
+                "Give each fibre and amplifier one connection in and one out.",
+            )
+        walked.add(element)
+        if not element.onward:
+            break
+        chain.append(element.onward[0])
+    return chain
+
+
+def _length_km(fibers: list[_Element]) -> float:
+    total_km = 0.0
+    for fiber in fibers:
+        params = as_object(fiber.given.get("params"), f"{fiber.place}.params")
+        unit = values.as_text(_given(params, "length_units"))
+        length_km = values.length_km(_given(params, "length"), fiber.place, unit)
+        if length_km is None:
+            raise InputError(fiber.place, f"the fibre {fiber.uid!r} has no length", "Give it params.length.")
+        total_km += length_km
+    return round(total_km, 9)
+
+
+def _add_sites(raw: RawNetwork, sites: list[_Element]) -> None:
+    """A site is named after its city, unless it shares that with another."""
+    locations = []
+    for site in sites:
+        metadata = as_object(site.given.get("metadata"), f"{site.place}.metadata")
+        locations.append(as_object(metadata.get("location"), f"{site.place}.metadata.location"))
+    cities = [
+        values.optional_name(_given(at, "city"), site.place)
+        for site, at in zip(sites, locations, strict=True)
+    ]
+    shared = Counter(cities)
+    for site, location, city in zip(sites, locations, cities, strict=True):
+        label = city if city and shared[city] == 1 else _SITE_PREFIX.sub("", site.uid)
+        # GNPy only draws with these, and its own examples fill them with grid positions.
+        lon, lat = _given(location, "longitude"), _given(location, "latitude")
+        raw.add_node(
+            RawNode(site.place, site.uid, label, values.position(lon, lat, Frame.UNSTATED, site.place))
+        )
+
+
+def _given(parent: JsonObject, key: str) -> object:
+    """YANG writes an empty value as [null]."""
+    return None if parent.get(key) == [None] else parent.get(key)

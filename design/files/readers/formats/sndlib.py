@@ -1,0 +1,107 @@
+"""SNDlib network files, native and XML. Neither states lengths."""
+
+import re
+from collections.abc import Iterator
+
+from design.files.readers import values
+from design.files.readers.formats.xml_document import Element
+from design.files.readers.raw import Frame, RawLink, RawNetwork, RawNode, RawTraffic, Reverse
+from design.model.errors import InputError
+
+_SECTION = re.compile(r"([A-Za-z_]+)\s*\(\s*(\))?")
+_WORD = r"([^\s()]+)"
+_PAIR = rf"\(\s*{_WORD}\s+{_WORD}\s*\)"
+_ENTRIES = {
+    "NODES": (re.compile(rf"{_WORD}(?:\s*{_PAIR})?"), "NAME ( LONGITUDE LATITUDE )"),
+    "LINKS": (re.compile(rf"{_WORD}\s*{_PAIR}[^()]*(?:\([^()]*\))?"), "ID ( SOURCE TARGET ) and its costs"),
+    "DEMANDS": (
+        re.compile(rf"{_WORD}\s*{_PAIR}\s*{_WORD}\s+{_WORD}\s+{_WORD}"),
+        "ID ( SOURCE TARGET ) ROUTING_UNIT VALUE MAX_PATH_LENGTH",
+    ),
+}
+_SECTIONS = (*_ENTRIES, "META", "ADMISSIBLE_PATHS")
+
+
+def read_sndlib_native(text: str, place: str) -> RawNetwork:
+    raw = RawNetwork(place, "SNDlib native format", reverse=Reverse.BY_MAJORITY)
+    for section, at, line in _section_lines(text, place):
+        if section == "META" and (unit := re.fullmatch(r"unit\s*=\s*(\w+)", line)):
+            _note_unit(raw, unit[1])
+        if section not in _ENTRIES:
+            continue
+        pattern, form = _ENTRIES[section]
+        if not (entry := pattern.fullmatch(line)):
+            raise InputError(at, f"{values.shown(line)} is not an entry of {section}", f"Write {form}.")
+        if section == "NODES":
+            _add_node(raw, at, entry[1], entry[2], entry[3], Frame.USUALLY_DEGREES)
+        elif section == "LINKS":
+            _add_link(raw, at, entry[1], entry[2], entry[3])
+        else:
+            _add_demand(raw, at, entry[2], entry[3], entry[5])
+    return raw
+
+
+def read_sndlib_xml(root: Element, place: str) -> RawNetwork:
+    raw = RawNetwork(place, "SNDlib XML", reverse=Reverse.BY_MAJORITY)
+    if unit := root.text_at("meta", "unit"):
+        _note_unit(raw, unit)
+    for nodes in root.all("networkstructure", "nodes"):
+        kind = nodes.attributes.get("coordinatestype", "").strip().lower()
+        frame = {"geographical": Frame.DEGREES, "": Frame.USUALLY_DEGREES}.get(kind, Frame.DRAWING)
+        for node in nodes.all("node"):
+            x, y = (node.text_at("coordinates", axis) for axis in "xy")
+            _add_node(raw, node.place, node.attributes.get("id"), x, y, frame)
+    for link in root.all("networkstructure", "links", "link"):
+        _add_link(raw, link.place, link.attributes.get("id"), link.text_at("source"), link.text_at("target"))
+    for demand in root.all("demands", "demand"):
+        _add_demand(raw, demand.place, *map(demand.text_at, ("source", "target", "demandvalue")))
+    return raw
+
+
+def _section_lines(text: str, place: str) -> Iterator[tuple[str, str, str]]:
+    """The section, the place and the text of each line inside a section."""
+    section, opened_at, depth = "", place, 0
+    for number, whole_line in enumerate(values.lines(text, place), start=1):
+        line = whole_line.partition("#")[0].strip()
+        at = f"{place}, line {number}"
+        if not line or (not depth and line.startswith("?")):
+            continue
+        if not depth:
+            opening = _SECTION.fullmatch(line)
+            if not opening or opening[1].upper() not in _SECTIONS:
+                raise InputError(
+                    at,
+                    f"{values.shown(line)} is outside the sections of an SNDlib network",
+                    "Start each section with a line such as LINKS ( and make other text a # comment.",
+                )
+            section, opened_at, depth = opening[1].upper(), at, 0 if opening[2] else 1
+        elif line == ")" and depth == 1:
+            depth = 0
+        else:
+            yield section, at, line
+            if section == "ADMISSIBLE_PATHS":
+                depth = max(0, depth + line.count("(") - line.count(")"))
+    if depth:
+        raise InputError(
+            opened_at, f"the section {section} is never closed", "End it with ), or fetch the whole file."
+        )
+
+
+def _add_node(raw: RawNetwork, place: str, key: object, x: object, y: object, frame: Frame) -> None:
+    raw.add_node(
+        RawNode(place, values.name(key, place, "the node's id"), "", values.position(x, y, frame, place))
+    )
+
+
+def _add_link(raw: RawNetwork, place: str, link_id: object, source: str, target: str) -> None:
+    raw.add_link(RawLink(place, *values.ends(source, target, place), id=values.optional_name(link_id, place)))
+
+
+def _add_demand(raw: RawNetwork, place: str, source: str, target: str, value: str) -> None:
+    raw.add_traffic(
+        RawTraffic(place, *values.ends(source, target, place), values.amount(value, place, "the demand"))
+    )
+
+
+def _note_unit(raw: RawNetwork, unit: str) -> None:
+    raw.notes.append(f"its demands are in {values.shown(unit)}.")

@@ -1,0 +1,186 @@
+"""Which nodes there are, what each is called, and which one another file means."""
+
+import re
+from collections import Counter
+from collections.abc import Container, Iterable, Mapping
+
+from design.files.readers.headings import folded
+from design.files.readers.raw import RawLink, RawNetwork, RawNode
+from design.model.errors import InputError, counted, did_you_mean, listed
+
+
+def unused_name(wanted: str, taken: Container[str], tries: Counter[str]) -> str:
+    """`wanted`, else `wanted#2` and so on. `tries` remembers how far each name has got."""
+    name = wanted
+    while name in taken:
+        tries[wanted] += 1
+        name = f"{wanted}#{tries[wanted] + 1}"
+    return name
+
+
+def add_node_table(raw: RawNetwork, table: RawNetwork) -> None:
+    """Take the nodes of `--nodes` as the list of nodes or, where the network has one, as their positions."""
+    if not table.nodes:
+        raise InputError(
+            table.place, "there are no nodes in it", "Give a table with the columns node, lon, lat."
+        )
+    require_distinct_keys(table.nodes)
+    if not raw.nodes:
+        ends = {end for link in raw.links for end in (link.a, link.b)}
+        labels = [node.label for node in table.nodes]
+        by_label = len(ends.intersection(labels)) > len(ends.intersection(node.key for node in table.nodes))
+        if by_label:
+            table.nodes = [node._replace(key=node.label or node.key, label=node.key) for node in table.nodes]
+        raw.nodes, raw.named_by_key = table.nodes, True
+        return
+    names = Names(RawNetwork(raw.place, nodes=raw.nodes, named_by_key=raw.named_by_key), ordered=True)
+    found = names.match(table, {node.key: node.place for node in table.nodes})
+    positions = {found[node.key]: node.position for node in table.nodes}
+    raw.nodes = [
+        node._replace(position=positions.get(name) or node.position)
+        for node, name in zip(raw.nodes, names.in_order, strict=True)
+    ]
+
+
+def list_nodes(raw: RawNetwork) -> bool:
+    """Where a file has only links, take the nodes from their ends. Says whether the order means anything."""
+    if raw.nodes:
+        return True
+    places: dict[str, str] = {}
+    for link in raw.links:
+        places.setdefault(link.a, link.place)
+        places.setdefault(link.b, link.place)
+    numbered = all(key.isdecimal() for key in places)
+    for key in sorted(places, key=int) if numbered else places:
+        raw.add_node(RawNode(places[key], key))
+    looks = {key: (folded(key), re.sub(r"[\w .]", "", key), *re.findall(r"\d+", key)) for key in places}
+    alike = Counter(looks.values())
+    if twins := sorted((key for key in places if alike[looks[key]] > 1), key=folded):
+        raw.warnings.append(f"These names are nearly the same, but are separate nodes: {listed(twins)}.")
+    return numbered
+
+
+class Names:
+    """The distinct name of each node of a network."""
+
+    def __init__(self, raw: RawNetwork, ordered: bool) -> None:
+        require_distinct_keys(raw.nodes)
+        self._raw = raw
+        self._ordered = ordered
+        self.by_key = _distinct_names(raw)
+        self.in_order = list(self.by_key.values())
+
+    def rename_links(self) -> list[RawLink]:
+        """The links between named nodes, without self-loops."""
+        links, loops = [], []
+        for link in self._raw.links:
+            a, b = (self.of_key(end, link.place) for end in (link.a, link.b))
+            if a == b:
+                loops.append(a)
+            else:
+                links.append(link._replace(a=a, b=b))
+        if not links:
+            raise InputError(
+                self._raw.place, "every link is a self-loop", "Check the columns of the two ends."
+            )
+        if loops:
+            self._raw.warnings.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listed(loops)}.")
+        linked = {end for link in links for end in (link.a, link.b)}
+        if alone := [name for name in self.in_order if name not in linked]:
+            self._raw.warnings.append(f"No span reaches {listed(alone)}.")
+        return links
+
+    def of_key(self, key: str, place: str) -> str:
+        if key not in self.by_key:
+            raise unknown_node(key, place, self.by_key, "Correct the name, or add it to the list of nodes.")
+        return self.by_key[key]
+
+    def match(self, other: RawNetwork, places: Mapping[str, str]) -> dict[str, str]:
+        """The node that each key of another file means. `places` says where each key is first used.
+
+        One way of naming has to fit the whole file: a mixture could take an id for another node's name.
+        """
+        labels = {node.key: node.label or node.key for node in other.nodes}
+        shared = Counter(labels.values())
+        theirs = [{key: labels[key] if shared[labels.get(key, "")] == 1 else key for key in places}]
+        if other.named_by_key:  # the ids of a graph file are private to it, unlike those of a table
+            theirs.insert(0, {key: key for key in places})
+        ours = [{name: name for name in self.in_order}, self.by_key, self._by_label()]
+        words, known = min(
+            ((words, known) for known in ours for words in theirs),
+            key=lambda way: sum(word not in way[1] for word in way[0].values()),
+        )
+        for key, word in words.items():
+            if word in known:
+                continue
+            sharing = [self.by_key[node.key] for node in self._raw.nodes if node.label == word]
+            if len(sharing) > 1:
+                raise InputError(
+                    places[key], f"several nodes are labelled {word!r}", f"Use one of {listed(sharing)}."
+                )
+            raise unknown_node(word, places[key], known, f"The nodes are {listed(known)}.")
+        if known is self.by_key and places:
+            self._raw.notes.append("The added file refers to nodes by their ids, not their labels.")
+        return {key: known[word] for key, word in words.items()}
+
+    def match_by_position(self, other: RawNetwork, places: Mapping[str, str]) -> dict[str, str]:
+        """The node that each key means in a file that only counts its nodes."""
+        keys = [node.key for node in other.nodes]
+        labels = [node.label for node in other.nodes]
+        require_distinct_keys(other.nodes)
+        if stray := next(iter(sorted(places.keys() - keys)), None):
+            raise unknown_node(stray, places[stray], (), "Add it to the file's list of nodes.")
+        if sorted(labels) == sorted(self.in_order):
+            return dict(zip(keys, labels, strict=True))
+        if len(keys) != len(self.in_order):
+            raise InputError(
+                other.place,
+                f"it has {counted(len(keys), 'unnamed node')} and the network has {len(self.in_order):,}",
+                "Check that the two belong together, or name the nodes in it.",
+            )
+        if not self._ordered:
+            raise InputError(
+                other.place,
+                "it does not name its nodes, and a table of spans does not put them in an order",
+                "Name them in it, or list them in order in a table given as --nodes.",
+            )
+        self._raw.warnings.append(
+            f"The demands do not name their nodes, so they are matched by position: {listed(self.in_order)}."
+        )
+        return dict(zip(keys, self.in_order, strict=True))
+
+    def _by_label(self) -> dict[str, str]:
+        shared = Counter(node.label for node in self._raw.nodes)
+        return {node.label: self.by_key[node.key] for node in self._raw.nodes if shared[node.label] == 1}
+
+
+def _distinct_names(raw: RawNetwork) -> dict[str, str]:
+    wanted = {node.key: node.key if raw.named_by_key else node.label or node.key for node in raw.nodes}
+    shared = Counter(wanted.values())
+    taken = {label for label in shared if shared[label] == 1}
+    tries: Counter[str] = Counter()
+    renamed = []
+    for key, label in wanted.items():
+        if shared[label] > 1:
+            wanted[key] = unused_name(f"{label} ({key})", taken, tries)
+            taken.add(wanted[key])
+            renamed.append(wanted[key])
+    if renamed:
+        raw.warnings.append(
+            f"Nodes that share a label stay distinct, with their ids added: {listed(renamed)}."
+        )
+    return wanted
+
+
+def require_distinct_keys(nodes: Iterable[RawNode]) -> None:
+    seen = set()
+    for node in nodes:
+        if node.key in seen:
+            raise InputError(
+                node.place, f"the node {node.key!r} is listed twice", "Give each node its own id."
+            )
+        seen.add(node.key)
+
+
+def unknown_node(name: str, place: str, known: Iterable[str], remedy: str) -> InputError:
+    return InputError(place, f"there is no node {name!r}", did_you_mean(name, known) + remedy)

@@ -1,0 +1,97 @@
+"""What a file says, before it is given a meaning. Every format is read into this one form."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Literal, NamedTuple
+
+from design.model.limits import MAX_NODES, MAX_ROWS, MAX_SPANS, require_at_most
+
+Part = Literal["spans", "nodes", "demands"]
+
+
+class Frame(Enum):
+    """What a format says about its coordinates."""
+
+    DEGREES = auto()
+    DRAWING = auto()
+    USUALLY_DEGREES = auto()  # documented as degrees, but also used for pixels
+    UNSTATED = auto()
+
+
+class Reverse(Enum):
+    """What a link from B to A is, beside one from A to B."""
+
+    SAME_SPAN = auto()
+    PARALLEL_SPAN = auto()
+    BY_MAJORITY = auto()  # the same span if most of the file is listed both ways
+
+
+class Amount(Enum):
+    """What the values of demands count."""
+
+    LIGHTPATHS = auto()
+    UNSTATED = auto()
+    BIT_RATE = auto()
+    OWN_UNIT = auto()  # traffic that comes with the network, in a unit that the format leaves open
+
+
+class Position(NamedTuple):
+    x: float
+    y: float
+    frame: Frame
+
+
+class RawNode(NamedTuple):
+    """`key` is how the file refers to the node, and `label` is what it calls it."""
+
+    place: str
+    key: str
+    label: str = ""
+    position: Position | None = None
+
+
+class RawLink(NamedTuple):
+    place: str
+    a: str
+    b: str
+    length_km: float | None = None
+    id: str = ""
+    fibers: int | None = None
+    wavelengths: int | None = None
+
+
+class RawTraffic(NamedTuple):
+    place: str
+    a: str
+    b: str
+    value: float
+
+
+@dataclass
+class RawNetwork:
+    """The nodes, links and traffic of one source, in its own order and under its own keys."""
+
+    place: str
+    format: str = ""
+    nodes: list[RawNode] = field(default_factory=list)
+    links: list[RawLink] = field(default_factory=list)
+    traffic: list[RawTraffic] = field(default_factory=list)
+    reverse: Reverse = Reverse.SAME_SPAN
+    amount: Amount = Amount.OWN_UNIT
+    named_by_key: bool = False  # in a table the keys are names, and labels only other names
+    traffic_by_position: bool = False  # the keys of `nodes` say nothing but their order
+    tables: dict[Part, "RawNetwork"] = field(default_factory=dict)  # a workbook's other sheets
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add_node(self, node: RawNode) -> None:
+        require_at_most(len(self.nodes) + 1, MAX_NODES, "nodes", node.place)
+        self.nodes.append(node)
+
+    def add_link(self, link: RawLink) -> None:
+        require_at_most(len(self.links) // 2 + 1, MAX_SPANS, "spans", link.place)
+        self.links.append(link)
+
+    def add_traffic(self, traffic: RawTraffic) -> None:
+        require_at_most(len(self.traffic) + 1, MAX_ROWS, "demands", traffic.place)
+        self.traffic.append(traffic)

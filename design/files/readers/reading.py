@@ -1,0 +1,75 @@
+"""From a source and its options to a network."""
+
+from design.files.readers.meaning.demands import make_demands, uniform_demands
+from design.files.readers.meaning.directions import pair_directions
+from design.files.readers.meaning.geometry import fill_lengths, place_nodes
+from design.files.readers.meaning.names import Names, add_node_table, list_nodes
+from design.files.readers.meaning.spans import make_spans
+from design.files.readers.options import InputOptions, Source
+from design.files.readers.raw import Part, RawNetwork
+from design.files.readers.sources import load, source_name
+from design.model.errors import InputError
+from design.model.network import DEFAULT_WAVELENGTHS, Network
+
+
+def read_network(source: Source, options: InputOptions | None = None) -> Network:
+    """Read a file in any known format, `topohub:NAME`, a NetworkX graph or a pandas frame of spans.
+
+    Raises `InputError`. What was assumed is in the result's `notes`, and what was changed in its `warnings`.
+    """
+    options = options or InputOptions()
+    raw = _load(source, "spans", options)
+    if not raw.links:
+        remedy = "Give it as --demands, beside a network." if raw.traffic else "Give a file that has some."
+        raise InputError(raw.place, "there are no spans in it", remedy)
+    if options.columns is not None and not raw.named_by_key:
+        raw.warnings.append("--columns has no effect, since the network is not a plain table.")
+    if options.nodes is not None:
+        add_node_table(raw, _load(options.nodes, "nodes", options, raw))
+    elif "nodes" in raw.tables:
+        add_node_table(raw, raw.tables["nodes"])
+    ordered = list_nodes(raw)
+    names = Names(raw, ordered)
+    links = pair_directions(raw, names.rename_links())
+    nodes, links = place_nodes(raw, names.in_order, links, options.default_km)
+    spans = make_spans(raw, fill_lengths(raw, nodes, links, options.default_km), options.fibers)
+
+    if options.uniform is not None:
+        demands = uniform_demands(raw, names.in_order, options)
+    elif options.demands is not None:
+        demands = make_demands(
+            raw, _load(options.demands, "demands", options, raw), names, options.channel_rate
+        )
+    else:
+        demands = make_demands(raw, raw.tables.get("demands", raw), names, options.channel_rate)
+    wavelengths = options.wavelengths or _wavelengths(raw)
+    return Network(
+        nodes, spans, demands, wavelengths, source_name(source), tuple(raw.notes), tuple(raw.warnings)
+    )
+
+
+def _load(source: Source, part: Part, options: InputOptions, network: RawNetwork | None = None) -> RawNetwork:
+    """Read one source. Its remarks go under its name, with those of the `network` that it adds to."""
+    raw = load(source, part, options)
+    name = source_name(source)
+    role = "" if network is None else f" for the {part}"
+    raw.notes = [f"{name}: {note}" for note in (f"read as {raw.format}{role}.", *raw.notes)]
+    raw.warnings = [f"{name}: {warning}" for warning in raw.warnings]
+    if network is not None:
+        network.notes += raw.notes
+        network.warnings += raw.warnings
+    return raw
+
+
+def _wavelengths(raw: RawNetwork) -> int:
+    stated = {link.wavelengths for link in raw.links if link.wavelengths}
+    if not stated:
+        raw.notes.append(
+            f"No number of wavelengths is stated, so a fibre has {DEFAULT_WAVELENGTHS} (--wavelengths)."
+        )
+    elif len(stated) > 1:
+        raw.warnings.append(
+            f"The spans state from {min(stated)} to {max(stated)} wavelengths. A network has one grid, "
+            f"so all get {min(stated)}; --wavelengths sets another number."
+        )
+    return min(stated, default=DEFAULT_WAVELENGTHS)

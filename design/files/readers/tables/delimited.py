@@ -1,0 +1,91 @@
+"""Text as a grid: finding the separator, and splitting on it."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from design.files.readers import values
+from design.files.readers.headings import heading
+from design.files.readers.raw import Part
+from design.files.readers.tables.grid import COMMENT_MARKS, Grid, Row
+from design.model.errors import InputError
+from design.model.limits import MAX_VALUES, require_at_most
+
+SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+
+_SAMPLE_LINES = 200
+_EXCEL_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*\n', re.IGNORECASE)
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=\d)")
+
+
+def split_text(text: str, place: str, part: Part) -> Grid:
+    if hint := _EXCEL_HINT.match(text):
+        separator, text = hint[1], text[hint.end() - 1 :]
+    else:
+        separator = _separator(text, part)
+    if separator != " ":
+        require_at_most(text.count(separator), MAX_VALUES, "cells", place)
+    return Grid(place, "line", separator).fill(_rows(values.lines(text, place), separator, place))
+
+
+def _rows(lines: list[str], separator: str, place: str) -> Iterator[Row]:
+    if separator == " ":
+        for number, line in enumerate(lines, start=1):
+            words = islice(_WORD.finditer(line.split(" # ")[0] if line[:1] != "#" else line), MAX_VALUES + 1)
+            yield Row(number, [word[2] or word[1] for word in words])
+        return
+    padded_quote = re.compile(rf'" +(?={re.escape(separator)}|$)')
+    tidy = ((padded_quote.sub('"', line) if '" ' in line else line) + "\n" for line in lines)
+    reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
+    start = 1
+    try:
+        for cells in reader:
+            yield Row(start, [cell.strip() for cell in cells])
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{place}, line {start}",
+            f"a quoted value is not closed, or a value is too long ({error})",
+            'Close the quotation marks, and write a mark inside them as "".',
+        ) from error
+
+
+def _separator(text: str, part: Part) -> str:
+    """The separator that gives a known header, else the one found on most lines."""
+    lines = [
+        line[:20_000] for line in text[:1_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()
+    ]
+    lines = [line for line in lines if not line.startswith(COMMENT_MARKS)] or lines
+    split = {separator: [_cells(line, separator) for line in lines] for separator in SEPARATOR_NAMES}
+    spaced = split.pop(" ")
+
+    def merit(separator: str) -> tuple[bool, int]:
+        rows = split[separator]
+        return any(_has_headings(cells, part) for cells in rows), sum(len(cells) > 1 for cells in rows)
+
+    best = max(split, key=merit)
+    has_header, lines_split = merit(best)
+    if not has_header and 2 * lines_split < sum(len(cells) > 1 for cells in spaced):
+        return " "
+    spaced_widths = {len(cells) for cells in spaced} - {1}
+    names_hold_spaces = has_header and any(" " in cell.strip() for cells in split[best] for cell in cells)
+    if len(spaced_widths) == 1 and not names_hold_spaces:
+        aligned_by_tabs = best == "\t" and len({len(cells) for cells in split[best]} - {1}) > 1
+        decimal_commas = (
+            best == "," and min(spaced_widths) > 2 and "," not in _COMMA_IN_NUMBER.sub("", "".join(lines))
+        )
+        if aligned_by_tabs or decimal_commas:
+            return " "
+    return best
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return line.split()
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _has_headings(cells: list[str], part: Part) -> bool:
+    return len({found.role for cell in cells[:50] if (found := heading(cell, part))}) > 1

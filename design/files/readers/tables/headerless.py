@@ -1,0 +1,146 @@
+"""Tables whose columns have no known headings: edge lists, and whatever `--columns` describes."""
+
+from design.files.readers.headings import Heading, heading, stated_columns
+from design.files.readers.raw import RawNetwork
+from design.files.readers.tables.decimals import looks_numeric
+from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Grid, Row
+from design.files.readers.tables.layout import Table, find_header, make_table
+from design.files.readers.values import as_text, shown
+from design.model.errors import InputError, counted
+
+_ENDS = [Heading("a"), Heading("b")]
+_SAY_COLUMNS = (
+    "Add a header such as a,b,km, or name the columns in order with --columns, as in --columns id,a,b,km."
+)
+
+
+def stated_table(raw: RawNetwork, grid: Grid, columns: str) -> Table:
+    """A table of spans under `--columns`, which replaces any header."""
+    headings = stated_columns(columns)
+    header = find_header(grid, "spans")
+    start = first_data_row(raw, grid)
+    if header is None and _is_unknown_header(grid.rows[start:]):
+        header = start
+        raw.warnings.append(
+            f"{shown(', '.join(grid.rows[start].texts))} is taken as a header, not as a span."
+        )
+    if header is not None:
+        start = header + 1
+    replaced = (
+        "" if header is None else f", in place of the header on {grid.row_word} {grid.rows[header].label}"
+    )
+    raw.notes.append(f"the columns are {columns}{replaced}.")
+    return make_table(raw, grid, start, headings, [])
+
+
+def guessed_span_table(raw: RawNetwork, grid: Grid) -> Table:
+    """Two columns are the ends and a third is km, unless the values allow another reading."""
+    start = first_data_row(raw, grid)
+    rows = [row for row in grid.rows[start:] if not row.is_comment] or grid.rows[start:]
+    width = max(row.width for row in rows)
+    first = grid.place_of(rows[0])
+    if _is_unknown_header(rows):
+        raise InputError(
+            first,
+            f"no two of the headings {shown(', '.join(rows[0].texts))} are known as the ends of a span",
+            "Head them a and b, or name the columns in order with --columns, as in --columns a,b,km.",
+        )
+    if width > 3:
+        raise InputError(first, f"there are {width} columns and no header to say what they are", _SAY_COLUMNS)
+    if width == 2 and all(looks_numeric(row.cell(1)) and not looks_numeric(row.cell(0)) for row in rows):
+        raise InputError(
+            first, "the two columns look like names and numbers, not like two ends", _SAY_COLUMNS
+        )
+    if width == 2 and all(heading(title, "spans") for title in rows[0].texts):
+        raw.warnings.append(f"{shown(', '.join(rows[0].texts))} is taken as a span, not as a header.")
+    if width == 3 and (other := _other_reading(rows)):
+        raise InputError(
+            first,
+            f"there is no header, and the three columns could be {other} as well as a,b,km",
+            f"Say which with --columns {other} or --columns a,b,km, or add a header.",
+        )
+    raw.notes.append(
+        f"there is no header, so the columns are taken as {'a, b, km' if width == 3 else 'a, b'}."
+    )
+    table = make_table(raw, grid, start, [*_ENDS, Heading("length")][:width], [])
+    _check_counts(raw, grid, grid.rows[:start], table)
+    return table
+
+
+def guessed_demand_table(raw: RawNetwork, grid: Grid) -> Table:
+    start = first_data_row(raw, grid)
+    rows = [row for row in grid.rows[start:] if not row.is_comment] or grid.rows[start:]
+    if {row.width for row in rows} != {3} or not looks_numeric(rows[0].cell(2)):
+        raise InputError(
+            grid.place_of(rows[0]),
+            "this is neither a list of demands with known headings nor a square matrix",
+            "Head the columns a, b and lightpaths, or put the node names along the top and down the side.",
+        )
+    raw.notes.append("there is no header, so the columns are taken as a, b, value.")
+    return make_table(raw, grid, start, [*_ENDS, Heading("amount")], [])
+
+
+def first_data_row(raw: RawNetwork, grid: Grid) -> int:
+    """The first row with two values or more, below comments, titles and counts."""
+    for index, row in enumerate(grid.rows):
+        if row.is_comment or (row.width == 1 and looks_numeric(row.cell(0))):
+            continue
+        if row.width > 1 and not (index < HEADER_SEARCH_ROWS and _is_preamble(row, grid.rows[index + 1 :])):
+            return index
+        if index < HEADER_SEARCH_ROWS:
+            raw.notes.append(f"passed over {shown(' '.join(row.texts))}, above the data.")
+    raise InputError(
+        grid.place,
+        "no format that pcycle reads was found in it",
+        "Give a table with the header a,b,km, or an SNDlib, GML, GraphML, Net2Plan, GNPy or node-link file.",
+    )
+
+
+def _is_preamble(row: Row, below: list[Row]) -> bool:
+    """Two values that count the nodes and the links, or that are a title with a separator in it."""
+    if row.width != 2 or len(below) < 2:
+        return False
+    names = {text for other in below for text in other.texts[:2]}
+    if row.texts == [str(len(names)), str(len(below))]:
+        return True
+    return names.isdisjoint(row.texts) and all(other.width > 2 for other in below)
+
+
+def _is_unknown_header(rows: list[Row]) -> bool:
+    """A first row of words that appear nowhere below."""
+    titles = set(rows[0].texts) - {""}
+    numbered = rows[0].texts == [
+        str(column) for column in range(rows[0].width)
+    ]  # as pandas heads a bare frame
+    if len(rows) < 2 or (any(map(looks_numeric, titles)) and not numbered):
+        return False
+    return not any(text in titles for row in rows[1:] for text in row.texts[: 2 if numbered else None])
+
+
+def _other_reading(rows: list[Row]) -> str | None:
+    first, second, third = ([as_text(row.cell(column)) for row in rows] for column in range(3))
+    if len(set(first)) == len(rows):
+        # Two columns of ends draw on the same names, which ends and lengths seldom do.
+        shared = len(set(second) & set(third)) / len({*second, *third})
+        if shared > 0.3 or not any(map(looks_numeric, filter(None, third))):
+            return "id,a,b"
+    counting = any(third == [str(start + step) for step in range(len(rows))] for start in (0, 1))
+    return "a,b,id" if counting and len(rows) > 3 else None
+
+
+def _check_counts(raw: RawNetwork, grid: Grid, above: list[Row], table: Table) -> None:
+    """Edge lists often begin with the number of nodes, then of links. Fewer links mean a file cut short."""
+    counts = [
+        (row, int(text))
+        for row in above
+        if row.width == 1 and (text := as_text(row.cell(0))).isdecimal() and len(text) < 10
+    ]
+    if len(counts) == 2 and len(table.rows) not in (counts[1][1], 2 * counts[1][1]):
+        raise InputError(
+            grid.place_of(counts[1][0]),
+            f"{counted(counts[1][1], 'link')} are announced, but {len(table.rows):,} follow",
+            "Correct the count, or restore the missing lines.",
+        )
+    nodes = len({as_text(table.cell(row, end)) for row in table.rows for end in "ab"})
+    if counts and counts[0][1] != nodes:
+        raw.warnings.append(f"{counts[0][1]:,} nodes are announced, but the links join {nodes:,}.")

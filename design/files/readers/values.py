@@ -1,0 +1,145 @@
+"""Single names and numbers, checked as they are read."""
+
+import math
+import re
+import unicodedata
+from numbers import Real
+
+from design.files.readers.raw import Frame, Position
+from design.model.errors import InputError
+from design.model.limits import MAX_NAME_CHARACTERS, MAX_ROWS, MAX_SPAN_KM, require_at_most
+
+_KM_PER_UNIT = {
+    **dict.fromkeys(("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"), 1.0),
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 0.001),
+    **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
+    **dict.fromkeys(("ft", "feet"), 0.0003048),
+    "nmi": 1.852,
+}
+LENGTH_UNITS = tuple(_KM_PER_UNIT)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*\d)\s*([a-z]+)\.?", re.IGNORECASE)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_LARGEST = 1e18
+SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
+
+
+def lines(text: str, place: str) -> list[str]:
+    require_at_most(text.count("\n"), MAX_ROWS, "lines", place)
+    return text.split("\n")
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def shown(value: object) -> str:
+    """A value for a message, cut short."""
+    text = repr(value) if isinstance(value, str | float) else f"a {type(value).__name__}"
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def as_text(value: object) -> str:
+    """Text as the eye reads it: spacing, invisible marks and how an accent is stored make no difference."""
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # a spreadsheet holds the name 7 as 7.0
+    text = str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def optional_name(value: object, place: str) -> str:
+    if isinstance(value, list | dict) or (isinstance(value, str) and value in SPREADSHEET_ERRORS):
+        raise InputError(place, f"{shown(value)} stands where a name should", "Give one name.")
+    text = as_text(value)
+    require_at_most(len(text), MAX_NAME_CHARACTERS, "characters in a name", place, "Shorten it.")
+    if not text.isascii() and any("\ud800" <= character <= "\udfff" for character in text):
+        raise InputError(place, f"the name {shown(text)} is not valid Unicode", "Retype it.")
+    return text
+
+
+def name(value: object, place: str, what: str) -> str:
+    if text := optional_name(value, place):
+        return text
+    raise InputError(place, f"{what} is missing", "Fill it in, or delete the entry.")
+
+
+def ends(a: object, b: object, place: str) -> tuple[str, str]:
+    return name(a, place, "the first end"), name(b, place, "the second end")
+
+
+def number(value: object, place: str, what: str) -> float:
+    """A finite number of either sign."""
+    if is_blank(value):
+        raise InputError(place, f"{what} is missing", "Fill it in.")
+    if isinstance(value, str) and _NUMBER.fullmatch(text := value.strip().replace("\u2212", "-")):
+        result = float(text)
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            result = float(value)
+        except OverflowError:
+            result = math.inf
+    else:
+        raise InputError(place, f"{what} is {shown(value)}, which is not a number", "Write it like 12.5.")
+    if not abs(result) <= _LARGEST:
+        fault = "too large" if math.isfinite(result) else "not a finite number"
+        raise InputError(place, f"{what} is {result:g}, which is {fault}", "Give its real value.")
+    return result + 0.0  # never -0.0
+
+
+def amount(value: object, place: str, what: str) -> float:
+    """A finite number, zero or more."""
+    result = number(value, place, what)
+    if result < 0:
+        raise InputError(place, f"{what} is negative ({result:g})", "Give a number of 0 or more.")
+    return result
+
+
+def optional_count(value: object, place: str, what: str, most: int) -> int | None:
+    if is_blank(value):
+        return None
+    result = number(value, place, what)
+    if not (result.is_integer() and 1 <= result <= most):
+        raise InputError(
+            place, f"{what} is {result:g}", f"Give a whole number from 1 to the limit of {most:,}."
+        )
+    return int(result)
+
+
+def split_unit(value: object) -> tuple[object, str]:
+    """`12 km` as its number and its unit. Anything else has no unit."""
+    match = _WITH_UNIT.fullmatch(value.strip()) if isinstance(value, str) and len(value) < 60 else None
+    return (match[1], match[2].lower()) if match and match[2].lower() in _KM_PER_UNIT else (value, "")
+
+
+def length_km(value: object, place: str, unit: str = "") -> float | None:
+    """A length, in the unit written beside it, else in `unit`, else in km."""
+    if is_blank(value):
+        return None
+    value, own_unit = split_unit(value)
+    unit = own_unit or unit.lower() or "km"
+    if unit not in _KM_PER_UNIT:
+        raise InputError(place, f"the length unit {shown(unit)} is not known", "Use km, m, mi, ft or nmi.")
+    result = amount(value, place, "the length")
+    if _KM_PER_UNIT[unit] != 1:
+        result = round(result * _KM_PER_UNIT[unit], 9)
+    require_at_most(result, MAX_SPAN_KM, "km in one span", place, "Check the number and its unit.")
+    return result
+
+
+def position(x: object, y: object, frame: Frame, place: str) -> Position | None:
+    if is_blank(x) and is_blank(y):
+        return None
+    if frame is not Frame.DEGREES:
+        return Position(number(x, place, "the x coordinate"), number(y, place, "the y coordinate"), frame)
+    lon, lat = number(x, place, "the longitude"), number(y, place, "the latitude")
+    if not (-180 <= lon <= 360 and -90 <= lat <= 90):
+        raise InputError(
+            place,
+            f"longitude {lon:g}, latitude {lat:g} is not on Earth",
+            "Check that the two are not swapped. If they are drawing positions, call them x and y.",
+        )
+    return Position(lon - 360 if lon > 180 else lon, lat, frame)

@@ -1,0 +1,1 @@
+"""Routes, wavelengths, cycles and flows."""

@@ -1,0 +1,98 @@
+"""The routes that a demand may take."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import networkx as nx
+
+from design.graph.indexed import Graph, Route
+from design.model.options import MAX_ROUTES
+
+
+class Router:
+    """Shortest routes by km, with ties going to the fewest hops and then to the spans listed first."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        # Whole millimetres, so that 0.1 + 0.2 km ties with 0.3 km.
+        self._length_mm = [round(length_km * 1e6) for length_km in graph.length_km.tolist()]
+        self._hop_scale = graph.node_count + 1
+        self._weights = [length_mm * self._hop_scale + 1 for length_mm in self._length_mm]
+        self._distances: dict[int, dict[int, int]] = {}
+        self._first_steps: dict[int, dict[int, tuple[int, int]]] = {}
+        self._simple: nx.Graph[int] = nx.Graph()
+        self._simple.add_nodes_from(range(graph.node_count))
+        for span in sorted(range(graph.span_count), key=self._weights.__getitem__, reverse=True):
+            self._simple.add_edge(*graph.ends[span], weight=self._weights[span])
+
+    def shortest(self, source: int, target: int) -> Route:
+        distance = self._distances_to(target)
+        first_step = self._first_steps.setdefault(target, {})
+        route = []
+        while source != target:
+            if source not in first_step:
+                first_step[source] = next(
+                    (span, beyond)
+                    for span, beyond in self._graph.neighbours[source]
+                    if distance[beyond] + self._weights[span] == distance[source]
+                )
+            span, source = first_step[source]
+            route.append(span)
+        return tuple(route)
+
+    def eligible(self, source: int, target: int, count: int | None) -> list[Route]:
+        """Every route of the least length (up to MAX_ROUTES), and then the next until there are `count`."""
+        routes = dict.fromkeys([self.shortest(source, target)])
+        routes.update(dict.fromkeys(islice(self._ties(source, target, (), {source}), MAX_ROUTES)))
+        if count is not None:
+            longer = self._by_length(source, target)
+            while len(routes) < count and (route := next(longer, None)) is not None:
+                routes[route] = None
+        return list(routes)[:MAX_ROUTES]
+
+    def _distances_to(self, target: int) -> dict[int, int]:
+        if target not in self._distances:
+            found = nx.single_source_dijkstra_path_length(self._simple, target)
+            self._distances[target] = {node: int(distance) for node, distance in found.items()}
+        return self._distances[target]
+
+    def _ties(self, node: int, target: int, route: Route, visited: set[int]) -> Iterator[Route]:
+        if node == target:
+            yield route
+            return
+        distance, scale = self._distances_to(target), self._hop_scale
+        for span, beyond in self._graph.neighbours[node]:
+            tight = distance[beyond] // scale + self._length_mm[span] == distance[node] // scale
+            if (
+                tight
+                and beyond not in visited
+                and (self._length_mm[span] or self._open(beyond, target, visited))
+            ):
+                yield from self._ties(beyond, target, (*route, span), visited | {beyond})
+
+    def _open(self, node: int, target: int, visited: set[int]) -> bool:
+        """Whether a shortest way on remains. Zero-length spans can lead into a maze with no way out."""
+        distance, scale = self._distances_to(target), self._hop_scale
+        level = distance[node] // scale
+        seen, stack = visited | {node}, [node]
+        while stack:
+            here = stack.pop()
+            if here == target:
+                return True
+            for span, beyond in self._graph.neighbours[here]:
+                if beyond not in seen and distance[beyond] // scale + self._length_mm[span] == level:
+                    if self._length_mm[span]:
+                        return True
+                    seen.add(beyond)
+                    stack.append(beyond)
+        return False
+
+    def _by_length(self, source: int, target: int) -> Iterator[Route]:
+        # Yen's algorithm needs a simple graph, so each span becomes a node between its two ends.
+        offset = self._graph.node_count
+        split: nx.Graph[int] = nx.Graph()
+        for span, ends in enumerate(self._graph.ends):
+            for end in ends:
+                split.add_edge(end, offset + span, weight=self._weights[span])
+        for path in nx.shortest_simple_paths(split, source, target, weight="weight"):
+            yield tuple(node - offset for node in path[1::2])

@@ -1,0 +1,84 @@
+"""What the shape of a network rules out, whatever the architecture."""
+
+from typing import Any
+
+import networkx as nx
+
+from design.model.errors import counted, listed
+from design.model.network import Demand, Network
+
+
+def components(network: Network) -> list[list[str]]:
+    """The connected parts, each in node order."""
+    order = {node.id: index for index, node in enumerate(network.nodes)}
+    return [sorted(part, key=order.__getitem__) for part in nx.connected_components(_multigraph(network))]
+
+
+def bridges(network: Network) -> tuple[str, ...]:
+    """The spans that lie on no cycle."""
+    ends = {frozenset(pair) for pair in nx.bridges(_multigraph(network))}
+    return tuple(span.id for span in network.spans if frozenset((span.a, span.b)) in ends)
+
+
+def blocks(graph: "nx.MultiGraph[Any]") -> list[set[Any]]:
+    """The parts that are left when every bridge is taken out."""
+    bridged: list[Any] = list(nx.bridges(graph))
+    rest: nx.Graph[Any] = nx.Graph(graph)
+    rest.remove_edges_from(bridged)
+    return list(nx.connected_components(rest))
+
+
+def loaded_bridges(network: Network) -> tuple[str, ...]:
+    """The bridges that some demand has to cross."""
+    every = bridges(network)
+    if not every:
+        return ()
+    block = {node: index for index, part in enumerate(blocks(_multigraph(network))) for node in part}
+    forest: nx.Graph[int] = nx.Graph()
+    forest.add_nodes_from(block.values())
+    for name in every:
+        span = network.span_by_id[name]
+        forest.add_edge(block[span.a], block[span.b], span=name)
+    targets: dict[int, set[int]] = {}
+    for demand in network.demands:
+        if demand.lightpaths:
+            targets.setdefault(block[demand.a], set()).add(block[demand.b])
+    loaded = set()
+    for source, wanted in targets.items():
+        for parent, child in reversed(list(nx.bfs_edges(forest, source))):
+            if child in wanted:
+                wanted.add(parent)
+                loaded.add(forest.edges[parent, child]["span"])
+    return tuple(name for name in every if name in loaded)
+
+
+def severed_demands(network: Network) -> list[Demand]:
+    """The demands whose ends lie in different parts."""
+    part = {node: index for index, nodes in enumerate(components(network)) for node in nodes}
+    return [demand for demand in network.demands if demand.lightpaths and part[demand.a] != part[demand.b]]
+
+
+def describe_severed(demands: list[Demand]) -> str:
+    pairs = listed(f"{demand.a} to {demand.b}" for demand in demands)
+    count = counted(len(demands), "demand")
+    return f"no route joins the ends of {count} between disconnected parts ({pairs})"
+
+
+def describe_bridges(spans: tuple[str, ...]) -> str:
+    if len(spans) == 1:
+        return f"span {spans[0]} is a bridge that carries traffic, and no cycle can protect a bridge"
+    return f"spans {listed(spans, 30)} are bridges that carry traffic, and no cycle can protect a bridge"
+
+
+def obstacles(network: Network) -> list[str]:
+    """Sentences on why the network cannot be protected in full; empty when its shape allows it."""
+    severed, loaded = severed_demands(network), loaded_bridges(network)
+    found = ([describe_severed(severed)] if severed else []) + ([describe_bridges(loaded)] if loaded else [])
+    return [f"{text[0].upper()}{text[1:]}." for text in found]
+
+
+def _multigraph(network: Network) -> "nx.MultiGraph[str]":
+    graph: nx.MultiGraph[str] = nx.MultiGraph()
+    graph.add_nodes_from(node.id for node in network.nodes)
+    graph.add_edges_from((span.a, span.b) for span in network.spans)
+    return graph

@@ -1,0 +1,59 @@
+"""The five architectures of the paper's section 4, as values."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from design.model.errors import InputError, did_you_mean
+
+
+class Access(Enum):
+    """When an end node of a cut takes two converters from its pool to put a lightpath on a cycle."""
+
+    NEVER = "never"  # so the two wavelengths must match
+    IF_REQUIRED = "if required"  # when the lightpath's wavelength differs from the cycle's
+    ALWAYS = "always"
+    SECOND_ARC = "second arc"  # the first arc of a cycle reuses the converters that the cycle holds
+    HELD = "held"  # every channel already ends on a converter
+
+
+@dataclass(frozen=True, slots=True)
+class Architecture:
+    """Where wavelengths are fixed, and when converters are taken.
+
+    A layer whose wavelength is not fixed holds one converter at each end of each of its channels.
+    """
+
+    name: str
+    fixed_working: bool
+    fixed_cycles: bool
+    access: Access
+
+    @property
+    def wavelengths_matter(self) -> bool:
+        """Whether a lightpath gains from finding a cycle on its own wavelength."""
+        return self.access in (Access.NEVER, Access.IF_REQUIRED)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+NET_WP = Architecture("netWP", fixed_working=True, fixed_cycles=True, access=Access.NEVER)
+WP_IF_REQUIRED = Architecture("wWPpWPaR", fixed_working=True, fixed_cycles=True, access=Access.IF_REQUIRED)
+WP_ALWAYS = Architecture("wWPpWPaF", fixed_working=True, fixed_cycles=True, access=Access.ALWAYS)
+VWP_CYCLES = Architecture("wWPpVWP", fixed_working=True, fixed_cycles=False, access=Access.SECOND_ARC)
+NET_VWP = Architecture("netVWP", fixed_working=False, fixed_cycles=False, access=Access.HELD)
+
+ARCHITECTURES = (NET_WP, WP_IF_REQUIRED, WP_ALWAYS, VWP_CYCLES, NET_VWP)
+
+
+def architecture_named(name: str, place: str = "--arch") -> Architecture:
+    """Look an architecture up by its name, in any letter case."""
+    for architecture in ARCHITECTURES:
+        if architecture.name.casefold() == name.strip().casefold():
+            return architecture
+    names = [architecture.name for architecture in ARCHITECTURES]
+    raise InputError(
+        place,
+        f"{name!r} is not an architecture",
+        f"{did_you_mean(name, names)}Choose from {', '.join(names)}.",
+    )

@@ -1,0 +1,85 @@
+"""A finished design: everything that a simulation needs, and nothing that computes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from design.model.architecture import Architecture
+from design.model.network import Demand, Network
+from design.model.timing import Timing
+
+
+@dataclass(frozen=True, slots=True)
+class Lightpath:
+    """One working connection. `spans` run from `a` to `b`, with one wavelength each."""
+
+    id: str
+    a: str
+    b: str
+    spans: tuple[str, ...]
+    wavelengths: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Cycle:
+    """One unit copy of a p-cycle. `spans` run round the ring, with one wavelength each."""
+
+    id: str
+    spans: tuple[str, ...]
+    wavelengths: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Protection:
+    """When `span` is cut, `lightpath` takes the arc `via` of `cycle`, from the span's `a` to its `b`."""
+
+    span: str
+    lightpath: str
+    cycle: str
+    via: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """What the maker of a design says of it. A hand-written file may leave any of it out."""
+
+    status: Literal["optimal", "feasible"] | None = None
+    working_km: float | None = None
+    protection_km: float | None = None
+    converters: int | None = None
+    total_cost: float | None = None
+    lower_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """How far the bound lies below the cost, as a share of what protection and converters cost."""
+        if self.total_cost is None or self.lower_bound is None or self.working_km is None:
+            return None
+        above_working = self.total_cost - self.working_km
+        return max(0.0, self.total_cost - self.lower_bound) / above_working if above_working > 0 else 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class Design:
+    """A network, with every span's `fibers` settled, and its protection.
+
+    `protection` is None when a hand-written file leaves the switching plan out. `timing` is set when the
+    design was made for stated equipment or a deadline. `provenance` is JSON that records how it was made.
+    `uncarried` are the demands between disconnected parts, which are not among the network's.
+    """
+
+    network: Network
+    architecture: Architecture
+    alpha: float
+    lightpaths: tuple[Lightpath, ...]
+    cycles: tuple[Cycle, ...]
+    converters: Mapping[str, int]
+    protection: tuple[Protection, ...] | None = None
+    unprotected: tuple[str, ...] = ()
+    uncarried: tuple[Demand, ...] = ()
+    timing: Timing | None = None
+    summary: Summary | None = None
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Design {self.architecture}: {len(self.lightpaths)} lightpaths, {len(self.cycles)} cycles>"

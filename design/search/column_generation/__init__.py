@@ -1,0 +1,1 @@
+"""The LP over all cycles, solved without listing them, and the bounds that it gives."""

@@ -1,0 +1,94 @@
+"""Turn the LP into a bound that holds over all allowed cycles."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import chain, repeat
+
+import numpy as np
+
+from design.graph.indexed import Floats
+from design.ilp.budget import Clock
+from design.search.column_generation.cut_bound import cut_bound
+from design.search.column_generation.exact_pricing import ExactPricer, Priced
+from design.search.column_generation.generator import CycleFinder, dominators
+from design.search.column_generation.master import Master
+from design.search.column_generation.pool import bar
+from design.search.incumbent import Incumbent
+from design.search.threads import AT_ONCE, together
+
+_EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
+
+
+def prove_bound(master: Master, finder: CycleFinder, incumbent: Incumbent, clock: Clock, exact: bool) -> None:
+    """Give the incumbent the best bound that the LP yields in the time; an infinite one if it has no solution."""
+    model, pool = master.columns.model, master.columns.pool
+    if not pool.complete and model.layers == 1:
+        incumbent.prove(cut_bound(model, pool.rules.graph, clock.share(0.5)))
+    if incumbent.settled or not (exact or pool.complete):
+        return
+    incumbent.prove(_bound_by_pricing(master, finder, incumbent, clock))
+    if master.lp.solved and master.shortfall > 1e-6 and incumbent.draft is None:
+        phase_one = Master(replace(master.columns, model=model.feasibility()))
+        phase_one.add(master.keys)
+        if _bound_by_pricing(phase_one, finder, None, clock) > 1e-4:
+            incumbent.prove(np.inf)
+        master.add(phase_one.keys)
+
+
+def _bound_by_pricing(
+    master: Master, finder: CycleFinder, incumbent: Incumbent | None, clock: Clock
+) -> float:
+    model, pool = master.columns.model, master.columns.pool
+    if pool.complete:
+        return master.lp.objective if master.optimise(clock) else -np.inf
+    pricers = [ExactPricer(pool.rules, model.relation_cost) for _ in range(min(AT_ONCE, model.layers))]
+    bound = -np.inf
+    for ceiling in chain([_EASY_SCALE] * (incumbent is not None), repeat(1.0)):
+        # The easy bound goes straight on from the heuristic search that the caller has just done.
+        if not (master.optimise(clock) if ceiling < 1 else finder.optimise(master, clock)):
+            break
+        bound = max(bound, _scaled_bound(master, _safe_scales(master, pricers, ceiling, clock)))
+        if incumbent is not None:
+            incumbent.prove(bound)
+        if (incumbent is not None and incumbent.settled) or not (master.add_improving() or ceiling < 1):
+            break
+    return bound
+
+
+def _safe_scales(master: Master, pricers: list[ExactPricer], ceiling: float, clock: Clock) -> Floats:
+    """Price each layer exactly. The cycles met on the way go to the pool."""
+    barred, worth = master.columns.model.barred, master.worth.copy()
+    # Alike layers can swap their duals, so the mean is optimal too, and is priced once for them all.
+    for layers in master.columns.alike:
+        worth[layers] = worth[layers].mean(axis=0)
+    standing_in = dominators(bar(-worth, barred))
+    distinct = np.unique(standing_in).tolist()
+
+    def price_share(turn: int) -> dict[int, Priced]:
+        waiting, priced = distinct[turn :: len(pricers)], {}
+        while waiting:
+            branching, layer = clock.share(min(0.7, 2 / len(waiting))), waiting.pop(0)
+            priced[layer] = pricers[turn].price(worth[layer], barred[layer], ceiling, branching, clock)
+        return priced
+
+    scales = np.zeros(len(barred))
+    for share in together([partial(price_share, turn) for turn in range(len(pricers))]):
+        for layer, priced in share.items():
+            scales[standing_in == layer] = priced.scale
+            master.columns.pool.add(priced.cycles)
+    return scales
+
+
+def _scaled_bound(master: Master, scales: Floats) -> float:
+    """The best bound from duals that are feasible on each layer once multiplied by its scale.
+
+    Scaling by the least of them is safe. So is a higher scale, less what the layers below it could then save:
+    on each, a share of the cost of all its channels.
+    """
+    problem, base = master.columns.problem, master.columns.model.base
+    scale = np.unique(scales)
+    bounds = base.offset + scale * (master.lp.objective - base.offset)
+    if len(scales) > 1 and np.isfinite(problem.fibers).all() and scale[0] > 0:
+        shares = np.maximum(0, scale[:, None] / scales - 1).sum(axis=1)
+        return float((bounds - shares * (problem.fibers @ problem.graph.length_km)).max())
+    return float(bounds[0])

@@ -1,0 +1,39 @@
+"""A bound that needs no cycles at all, for networks in which exact pricing takes too long."""
+
+import numpy as np
+from scipy import sparse
+
+from design.graph.cycles import CycleRules
+from design.graph.indexed import Graph
+from design.ilp.budget import Clock
+from design.ilp.cycle_program import state_ring, violated_cuts
+from design.ilp.highs import LinearSession
+from design.ilp.model import Model
+
+
+def cut_bound(model: Model, graph: Graph, clock: Clock) -> float:
+    """A bound on a one-layer model; infinite if it proves that there is no design.
+
+    Any sum of cycles satisfies the ring program's rows, which have no constants, and the crossing cuts. So
+    the LP with one such sum in place of the cycle variables is a relaxation, whenever the cutting is stopped.
+    """
+    ring = state_ring(CycleRules(graph), [], straddling_costs=False)
+    cone = ring.program
+    stride, first = model.relation_cost.size, model.base.width
+    entries = (model.terms[:, :stride] + model.terms[:, stride:]) @ ring.relations
+    program = model.rigid().base.with_columns(entries.tocsc(), ring.relations.T @ model.relation_cost.ravel())
+    program.upper[first + np.flatnonzero(model.barred[0])] = 0
+
+    def shifted(rows: sparse.sparray) -> sparse.csr_array:
+        return sparse.hstack([sparse.csr_array((rows.shape[0], first)), rows], format="csr")
+
+    lp = LinearSession(program.with_rows(shifted(cone.matrix), cone.row_lower, cone.row_upper))
+    bound = -np.inf
+    while lp.solve(clock):
+        bound = lp.objective
+        on, between = lp.values[first : first + 2 * graph.span_count].reshape(2, -1)
+        if not (cuts := violated_cuts(graph, on, between, 1e-4 * float(on.max(initial=1)))):
+            break
+        rows, lower, upper = ring.cut_rows(cuts)
+        lp.add_rows(shifted(rows), lower, upper)
+    return np.inf if lp.infeasible else bound

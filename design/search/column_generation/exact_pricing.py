@@ -1,0 +1,147 @@
+"""Exact pricing: a search over every allowed cycle, when they are too many to list."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from design.graph.cycles import STRADDLING, CycleRules, walk
+from design.graph.indexed import Bools, Floats, Graph, Ints
+from design.ilp.budget import Clock
+from design.ilp.cycle_program import state_ring, violated_cuts
+from design.ilp.highs import LinearSession
+from design.search.column_generation.master import NEGATIVE
+
+_WHOLE = 1e-6
+_CUT_SLACK = 0.05
+_CUT_EVERY = 4  # levels of the tree; finding cuts costs more than solving the LP
+
+
+@dataclass(frozen=True)
+class Priced:
+    """No cycle is worth more than its cost divided by `scale` (0 if nothing was proved). `cycles` came closest."""
+
+    scale: float
+    cycles: Ints
+
+
+@dataclass(frozen=True)
+class _Branch:
+    """Bounds on the variables. `origin` is the (value, variable) last fixed, how far it moved, and the LP before."""
+
+    lower: Floats
+    upper: Floats
+    depth: int
+    origin: tuple[tuple[int, int], float, float] | None = None
+
+
+class _History:
+    """Pseudocost branching: split on the variable that has so far raised the LP's value most in both directions."""
+
+    def __init__(self, width: int) -> None:
+        self._rise, self._trials = np.ones((2, width)), np.full((2, width), 0.01)
+
+    def learn(self, branch: _Branch, value: float) -> None:
+        if branch.origin is not None:
+            choice, distance, parent_value = branch.origin
+            self._rise[choice] += max(0.0, value - parent_value) / distance
+            self._trials[choice] += 1
+
+    def split(self, branch: _Branch, lp: LinearSession, fractional: Bools) -> list[_Branch]:
+        distance = np.array([lp.values, 1 - lp.values])
+        variable = int(
+            (np.maximum(self._rise / self._trials * distance, 1e-3).prod(axis=0) * fractional).argmax()
+        )
+        children = []
+        for value in (0, 1):
+            lower, upper = branch.lower.copy(), branch.upper.copy()
+            lower[variable] = upper[variable] = value
+            origin = ((value, variable), float(distance[value, variable]), lp.objective)
+            children.append(_Branch(lower, upper, branch.depth + 1, origin))
+        return children
+
+
+class ExactPricer:
+    """Branch and cut for the cycle that is worth most for its cost.
+
+    The duals, times the ratio found, are feasible for every cycle, so that the LP's value times the ratio is a
+    bound (Farley 1990). The ratio falls whenever a better cycle turns up, and what was pruned stays pruned.
+    """
+
+    def __init__(self, rules: CycleRules, cost: Floats) -> None:
+        """`cost` is by span and relation."""
+        self._rules, self._cost = rules, cost
+        self._timed: list[int] = []
+        self._state_ring()
+
+    def _state_ring(self) -> None:
+        self._ring = state_ring(self._rules, self._timed, bool(self._cost[:, STRADDLING].any()))
+        self._history = _History(self._ring.program.width)
+
+    def price(self, worth: Floats, barred: Bools, scale: float, branching: Clock, clock: Clock) -> Priced:
+        """The highest safe scale up to the one given. The lower that is, the sooner the search ends.
+
+        Once the `branching` clock has run out, open branches are closed by lowering the scale instead.
+        """
+        graph, ring, cost = self._rules.graph, self._ring, self._cost
+        spans, variables = np.arange(graph.span_count), np.arange(ring.program.width)
+        met: list[Ints] = [np.zeros((0, len(spans)), dtype=np.int8)]
+        lp = LinearSession(replace(ring.program, cost=ring.relations.T @ (cost - scale * worth).ravel()))
+        upper = np.concatenate([np.where(barred, 0.0, 1.0), ring.program.upper[len(spans) :]])
+        branches = [_Branch(np.zeros(len(variables)), upper, 0)]
+        while branches:
+            branch = branches.pop()
+            lp.set_bounds(variables, branch.lower, branch.upper)
+            lp.solve(clock)
+            self._history.learn(branch, min(0.0, lp.objective) if lp.solved else 0.0)
+            while lp.solved and lp.objective < 10 * NEGATIVE:
+                fractional = (np.minimum(lp.values, 1 - lp.values) > _WHOLE) & ring.program.integer
+                on, between = lp.values[: 2 * len(spans)].reshape(2, -1)
+                if not fractional.any() or branch.depth % _CUT_EVERY == 0:
+                    cuts = violated_cuts(graph, on, between, _CUT_SLACK)
+                    if cuts:
+                        lp.add_rows(*ring.cut_rows(cuts))
+                        lp.solve(clock)
+                        continue
+                if fractional.any() and not branching.expired:
+                    branches += self._history.split(branch, lp, fractional)
+                    break
+                cycles = met[0] if fractional.any() else self._rules.relations(_separate(graph, on > 0.5))
+                met.append(cycles)
+                paid, due = worth[spans, cycles].sum(axis=1), cost[spans, cycles].sum(axis=1)
+                better = due - scale * paid < NEGATIVE
+                if better.any():
+                    scale = float((due[better] / paid[better]).min())
+                elif not branching.expired and self._time_late_arcs(cycles):
+                    rest = self.price(worth, barred, scale, branching, clock)
+                    return Priced(rest.scale, np.concatenate([*met, rest.cycles]))
+                else:  # no real cycle explains the negative value, but the relaxed solution's own ratio is safe
+                    weights = ring.relations @ lp.values
+                    scale = max(0.0, float(cost.ravel() @ weights / (worth.ravel() @ weights)) - 1e-9)
+                lp.set_costs(variables, ring.relations.T @ (cost - scale * worth).ravel())
+                lp.solve(clock)
+            if not (lp.solved or lp.infeasible):
+                return Priced(0.0, np.concatenate(met))
+        return Priced(scale, np.concatenate(met))
+
+    def _time_late_arcs(self, cycles: Ints) -> bool:
+        """Hold to the deadline the spans whose arcs were wrongly taken to meet it. False if there are none."""
+        late = [
+            span
+            for span in np.flatnonzero((cycles > STRADDLING).any(axis=0)).tolist()
+            if span not in self._timed
+        ]
+        if late:
+            self._timed += late
+            self._state_ring()
+        return bool(late)
+
+
+def _separate(graph: Graph, used: Bools) -> Bools:
+    """Disjoint rings, one per row."""
+    rings = []
+    while used.any():
+        ring = np.zeros_like(used)
+        ring[walk(graph, np.flatnonzero(used).tolist())[0]] = True
+        rings.append(ring)
+        used = used & ~ring
+    return np.array(rings)

@@ -1,0 +1,86 @@
+"""Column generation with heuristic pricing."""
+
+from functools import partial
+
+import numpy as np
+
+from design.graph.cycles import rings_of
+from design.graph.indexed import Floats, Ints
+from design.ilp.budget import Clock
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.master import Master
+from design.search.column_generation.tabu_pricing import Walkers
+from design.search.threads import AT_ONCE, together
+
+_PATIENCE = 3  # rounds that may bring nothing
+_TAIL_ROUNDS = 4
+_TAIL_GAIN = 5e-5  # less than this share, over those rounds, is not worth more of them
+_STEPS = 20
+
+
+class CycleFinder:
+    """Finds cycles for any master of one model. It has nothing to do when the pool is complete."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._pool = columns.pool
+        self._random = np.random.default_rng(0)
+        self._walkers = None
+        if not self._pool.complete:
+            rules = self._pool.rules
+            self._walkers = Walkers(rules, columns.model.barred)
+            self._pool.add(
+                rules.relations(self._walkers.short_rings[rules.allows(self._walkers.short_rings)])
+            )
+
+    def explore(self, master: Master, clock: Clock, effort: int = 1) -> None:
+        """Add to the pool the cycles that tabu search finds from the best ones in it."""
+        if self._walkers is None or not len(self._pool):
+            return
+        reduced, prices = master.reduced_costs(), master.prices()
+        layers = np.unique(dominators(prices))
+        layer = np.resize(self._random.permutation(layers), max(48, min(2 * len(layers), 160)))
+        choices = min(len(reduced), max(10, 300 // len(layers)) * effort)
+        best = np.argpartition(reduced, choices - 1, axis=0)[:choices]
+        starts = rings_of(self._pool.cycles[best[self._random.integers(choices, size=len(layer)), layer]])
+        teams = np.array_split(np.arange(len(layer)), AT_ONCE if self._walkers.work(len(layer)) > 1e5 else 1)
+        search = partial(self._walkers.search, steps=_STEPS * effort, clock=clock)
+        tasks = [
+            partial(search, starts[team], prices[layer[team]], random)
+            for team, random in zip(teams, self._random.spawn(len(teams)), strict=True)
+        ]
+        self._pool.add(self._pool.rules.relations(np.concatenate(together(tasks))))
+
+    def optimise(
+        self, master: Master, clock: Clock, patience: int = _PATIENCE, gain: float = _TAIL_GAIN
+    ) -> bool:
+        """Solve the LP until the heuristic finds next to nothing more. False if time ran out first."""
+        if self._walkers is None:
+            return master.optimise(clock)
+        fruitless, values = 0, []
+        while master.solve(clock):
+            values.append(master.lp.objective - master.columns.model.base.offset)
+            if (
+                len(values) > _TAIL_ROUNDS
+                and values[-1] > values[-1 - _TAIL_ROUNDS] * (1 - gain)
+                and not master.shortfall
+            ):
+                return master.optimise(clock)
+            master.drop_idle()
+            self.explore(master, clock, effort=2**fruitless)
+            fruitless = 0 if master.add_improving() else fruitless + 1
+            if fruitless >= patience:
+                return True
+        return False
+
+
+def dominators(prices: Floats) -> Ints:
+    """For each layer, one whose prices are nowhere higher, so that a search of that one serves for both."""
+    flat = prices.reshape(len(prices), -1)
+    found, kept = np.arange(len(prices)), np.zeros(0, dtype=np.int64)
+    for layer in np.argsort(flat.sum(axis=1), kind="stable"):
+        lower = kept[(flat[kept] <= flat[layer]).all(axis=1)]
+        if len(lower):
+            found[layer] = lower[0]
+        else:
+            kept = np.append(kept, layer)
+    return found

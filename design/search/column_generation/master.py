@@ -1,0 +1,96 @@
+"""The LP over the cycles that look useful: the master problem of column generation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from design.graph.indexed import Floats, Ints
+from design.ilp.budget import Clock
+from design.ilp.highs import LinearSession
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.pool import BARRED, bar
+from design.search.exact.kernel import Kernel
+
+NEGATIVE = -1e-6  # reduced costs above this are rounding error
+
+
+class Master:
+    """The model's elastic variables keep the LP feasible however few cycles it has."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.columns = columns
+        model = columns.model
+        self.keys: Ints = np.zeros(0, dtype=np.int64)
+        self.lp = LinearSession(model.base)
+        self.worth: Floats = np.zeros((model.layers, *model.relation_cost.shape))
+        self._optimal = False
+        self._idle_rounds: Ints = np.zeros(0, dtype=np.int64)
+
+    @property
+    def cycle_values(self) -> Floats:
+        return self.lp.values[self.columns.first :]
+
+    @property
+    def shortfall(self) -> float:
+        """How much the last solution leans on the elastic variables."""
+        return float(self.lp.values[: self.columns.first] @ self.columns.model.elastic)
+
+    def prices(self) -> Floats:
+        """Reduced costs by layer, span and relation, under the last duals."""
+        return bar(self.columns.model.relation_cost - self.worth, self.columns.model.barred)
+
+    def reduced_costs(self) -> Floats:
+        """By cycle in the pool and layer; flattened, by key."""
+        return self.columns.pool.priced(self.prices())
+
+    def kernel(self) -> Kernel:
+        """The pool's columns, for an integer search. It proves bounds only if the LP is optimal over all cycles."""
+        columns = replace(self.columns, model=self.columns.model.rigid())
+        reduced = self.reduced_costs().ravel()
+        exhaustive = columns.pool.complete and self._optimal and reduced.min(initial=0) >= 10 * NEGATIVE
+        entry_cost = np.where(reduced < BARRED / 2, self.lp.objective + reduced, np.inf)
+        return Kernel(
+            self.lp.objective, entry_cost, columns.program, columns.draft, np.inf if exhaustive else -np.inf
+        )
+
+    def add(self, keys: Ints) -> int:
+        """Bring in those keys that are new, and count them."""
+        new = np.setdiff1d(keys, self.keys)
+        if len(new):
+            self.lp.add_columns(*self.columns.matrix(new))
+            self.keys = np.concatenate([self.keys, new])
+            self._idle_rounds = np.concatenate([self._idle_rounds, np.zeros(len(new), dtype=np.int64)])
+        return len(new)
+
+    def solve(self, clock: Clock) -> bool:
+        if not self.lp.solve(clock):
+            return False
+        self.worth = self.columns.model.worth(self.lp.duals)
+        self._idle_rounds = np.where(self.cycle_values > 0, 0, self._idle_rounds + 1)
+        return True
+
+    def add_improving(self) -> int:
+        """Bring in the pool's most negative columns, shared out among the layers, and count them."""
+        reduced = self.reduced_costs()
+        layers = reduced.shape[1]
+        reduced.ravel()[self.keys] = 0
+        each = min(len(reduced), max(8, 200 // layers))
+        if not each:
+            return 0
+        cycle = np.argpartition(reduced, each - 1, axis=0)[:each]
+        keys = cycle * layers + np.arange(layers)
+        return self.add(keys[reduced.ravel()[keys] < NEGATIVE])
+
+    def optimise(self, clock: Clock) -> bool:
+        """Solve the LP over the whole pool. False if time ran out first."""
+        self._optimal = False
+        while not self._optimal and self.solve(clock):
+            self._optimal = not self.add_improving()
+        return self._optimal
+
+    def drop_idle(self, rounds: int = 5) -> None:
+        """Send long-unused columns back to the pool, which keeps each simplex iteration cheap."""
+        idle = (self._idle_rounds[: len(self.cycle_values)] >= rounds).nonzero()[0]
+        idle = idle[self.reduced_costs().ravel()[self.keys[idle]] > -NEGATIVE]
+        self.lp.drop_columns(self.columns.first + idle)
+        self.keys, self._idle_rounds = np.delete(self.keys, idle), np.delete(self._idle_rounds, idle)

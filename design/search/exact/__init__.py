@@ -1,0 +1,1 @@
+"""Integer searches and arguments that can close the gap."""

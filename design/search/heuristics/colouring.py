@@ -1,0 +1,106 @@
+"""Give wavelengths to a draft that was made without them."""
+
+import numpy as np
+
+from design.graph.cycles import ARCS, USES
+from design.graph.indexed import Floats, Ints
+from design.ilp.budget import Clock
+from design.ilp.problem import Draft, Problem, Working
+
+_MOVES_PER_ITEM = 60
+
+
+def coloured(
+    problem: Problem, draft: Draft, working: Working | None, clock: Clock, most_moves: int = 40_000
+) -> Draft:
+    """The draft with wavelengths on its cycles, and on its lightpaths unless `working` already gives those.
+
+    Cycles for which no wavelength was found are left out. Lightpaths never are, so the result may not fit.
+    """
+    draft = draft.one_by_one()
+    rings = [np.flatnonzero(ring) for ring in USES[draft.cycles]] if problem.cycles_have_wavelengths else []
+    room = np.tile(problem.fibers, (problem.wavelengths, 1))
+    if working is not None:
+        room -= problem.links(working)
+    free_lightpaths = working is None and problem.working_has_wavelengths
+    routes = [np.array(problem.routes[route]) for route in draft.working.route] if free_lightpaths else []
+    packing = _Packing(room, rings + routes)
+    if free_lightpaths and problem.architecture.wavelengths_matter:
+        packing.place_to_match(ARCS[draft.cycles] * problem.protected)
+    else:
+        packing.place_longest_first()
+    packing.resolve_clashes(clock, most_moves)
+    copies = np.array([not packing.evict_if_clashing(ring) for ring in range(len(rings))], dtype=np.int64)
+    working = (
+        Working(draft.working.route, packing.wavelength[len(rings) :]) if routes else working or draft.working
+    )
+    if not rings:
+        return Draft(working, draft.cycles, draft.wavelength, draft.copies)
+    return Draft(working, draft.cycles, packing.wavelength[: len(rings)], draft.copies).with_copies(copies)
+
+
+class _Packing:
+    """Items are sets of spans, each of which takes one wavelength on all of them."""
+
+    def __init__(self, room: Floats, items: list[Ints]) -> None:
+        self._room = room
+        self._items = items
+        self._hopeless = [not (room[:, spans] > 0).all(axis=1).any() for spans in items]
+        self.wavelength: Ints = np.zeros(len(items), dtype=np.int64)
+
+    def place_longest_first(self) -> None:
+        for item in self._longest_first(range(len(self._items))):
+            self._place(item, int(self._full(item).sum(axis=1).argmin()))
+
+    def place_to_match(self, arcs: Ints) -> None:
+        """Spread the cycles, which come first, over the wavelengths, and put lightpaths where they find arcs."""
+        offered = np.zeros(self._room.shape)
+        for ring in self._longest_first(range(len(arcs))):
+            self._place(ring, int((1e6 * self._full(ring).sum(axis=1) + offered @ arcs[ring]).argmin()))
+            offered[self.wavelength[ring]] += arcs[ring]
+        for item in self._longest_first(range(len(arcs), len(self._items))):
+            unmatched = (offered[:, self._items[item]] <= 0).sum(axis=1)
+            self._place(item, int((1e6 * self._full(item).sum(axis=1) + unmatched).argmin()))
+            offered[self.wavelength[item], self._items[item]] -= 1
+
+    def resolve_clashes(self, clock: Clock, most_moves: int) -> None:
+        """Min-conflicts search, in which a channel grows dearer each time it stays overbooked (Morris 1993)."""
+        random = np.random.default_rng(0)
+        weight = np.ones(self._room.shape)
+        members = np.zeros((self._room.shape[1], len(self._items)), dtype=bool)
+        for item, spans in enumerate(self._items):
+            members[spans, item] = True
+        if any(self._hopeless):
+            return
+        for _ in range(min(most_moves, _MOVES_PER_ITEM * len(self._items))):
+            overbooked = np.flatnonzero(self._room < 0)
+            if not len(overbooked) or clock.expired:
+                return
+            wavelength, span = divmod(int(random.choice(overbooked)), self._room.shape[1])
+            weight[wavelength, span] += 1
+            moves = []
+            for item in np.flatnonzero(members[span] & (self.wavelength == wavelength)).tolist():
+                spans = self._items[item]
+                price = (self._full(item) * weight[:, spans]).sum(axis=1) + random.random(len(weight))
+                price[wavelength] = np.inf
+                relief = weight[wavelength, spans] @ (self._room[wavelength, spans] < 0)
+                moves.append((price.min() - relief, item, int(price.argmin())))
+            change, item, target = min(moves)
+            if change < 1:
+                self._room[wavelength, self._items[item]] += 1
+                self._place(item, target)
+
+    def evict_if_clashing(self, item: int) -> bool:
+        clashing = bool((self._room[self.wavelength[item], self._items[item]] < 0).any())
+        self._room[self.wavelength[item], self._items[item]] += clashing
+        return clashing
+
+    def _longest_first(self, items: range) -> list[int]:
+        return sorted(items, key=lambda item: -len(self._items[item]))
+
+    def _full(self, item: int) -> Ints:
+        return (self._room[:, self._items[item]] <= 0).astype(np.int64)
+
+    def _place(self, item: int, wavelength: int) -> None:
+        self.wavelength[item] = wavelength
+        self._room[wavelength, self._items[item]] -= 1

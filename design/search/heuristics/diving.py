@@ -1,0 +1,60 @@
+"""Round an LP solution a few variables at a time, solving the LP again after each step."""
+
+import numpy as np
+
+from design.graph.indexed import Floats, Ints
+from design.ilp.budget import Clock
+from design.ilp.problem import Draft
+from design.search.column_generation.generator import CycleFinder
+from design.search.column_generation.master import Master
+
+_WHOLE = 1e-6
+_STEP_SHARE = 0.04  # of the fractional variables, rounded up at each step
+_HURRIED_SHARE = 0.3
+
+
+def rounded_down(master: Master) -> Draft:
+    values = master.lp.values
+    return master.columns.draft(np.floor(values + _WHOLE), master.keys)
+
+
+def dive(master: Master, finder: CycleFinder, clock: Clock) -> Draft:
+    """A whole-numbered draft, which may fall short of full protection. The master's bounds are restored."""
+    unhurried = clock.share(0.6)
+    while True:
+        values = master.lp.values
+        decisions = master.columns.decisions(len(values) - master.columns.first)
+        lower = np.floor(values + _WHOLE) * decisions
+        fraction = (values - lower) * decisions
+        fractional = np.flatnonzero(fraction > _WHOLE)
+        if not len(fractional):
+            break
+        nearest = fractional[np.argsort(-fraction[fractional], kind="stable")]
+        _round_up(
+            master,
+            lower,
+            nearest[: 1 + int((_HURRIED_SHARE if unhurried.expired else _STEP_SHARE) * len(nearest))],
+        )
+        _set_lower_bounds(master, lower)
+        if not master.solve(clock):
+            break
+        finder.explore(master, unhurried)
+        if master.add_improving() and not master.solve(clock):
+            break
+    _set_lower_bounds(master, np.zeros(len(lower)))
+    return rounded_down(master)
+
+
+def _round_up(master: Master, lower: Floats, candidates: Ints) -> None:
+    """Raise each candidate by one if the channels allow. The first always fits, since the LP had room for it."""
+    program = master.columns.program(master.keys[: len(lower) - master.columns.first])
+    activity = program.matrix @ lower
+    for candidate in candidates:
+        raised = activity + program.matrix[:, [candidate]].toarray()[:, 0]
+        if candidate == candidates[0] or (raised <= program.row_upper + _WHOLE).all():
+            lower[candidate] += 1
+            activity = raised
+
+
+def _set_lower_bounds(master: Master, lower: Floats) -> None:
+    master.lp.set_bounds(np.arange(len(lower)), lower, np.full(len(lower), np.inf))

@@ -1,0 +1,126 @@
+"""Where a design's channels lie: its rings, and what each wavelength of each span carries.
+
+A design may be broken, so ids that name nothing and wavelengths out of range are passed over here.
+The audit reports them.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from design.model.configuration import Cycle, Design, Lightpath
+from design.model.network import Network, Span
+
+
+@dataclass(frozen=True, slots=True)
+class Ring:
+    """The unit cycles that share one route. `spans` and `nodes` are in the order of the first."""
+
+    cycles: tuple[Cycle, ...]
+    spans: tuple[str, ...]
+    nodes: tuple[str, ...]
+    straddling: tuple[str, ...]
+    length_km: float
+
+
+@dataclass(frozen=True, slots=True)
+class Band:
+    """Neighbouring wavelengths of one span, each of which is used on this many fibres."""
+
+    first: int
+    width: int
+    working: int
+    spare: int
+
+
+@dataclass(frozen=True, slots=True)
+class SpanUse:
+    """A span's channels. `bands` leaves out the wavelengths that are free on every fibre."""
+
+    span: Span
+    fibers: int
+    working: int
+    spare: int
+    free: int
+    bands: tuple[Band, ...]
+
+    @property
+    def overfull(self) -> bool:
+        return any(band.working + band.spare > self.fibers for band in self.bands)
+
+    def blocks(self) -> Iterator[tuple[str, int, int, float, float]]:
+        """Rectangles to draw: kind, first wavelength, width, then bottom and height as shares of a row."""
+        for band in self.bands:
+            if band.working + band.spare > self.fibers:
+                yield "clash", band.first, band.width, 0, 1
+                continue
+            if band.working:
+                yield "working", band.first, band.width, 0, band.working / self.fibers
+            if band.spare:
+                yield "spare", band.first, band.width, band.working / self.fibers, band.spare / self.fibers
+
+    def paths(self) -> dict[str, str]:
+        """The blocks of each kind as one SVG path, in a box one unit high."""
+        parts: dict[str, list[str]] = {}
+        for kind, first, width, bottom, height in self.blocks():
+            parts.setdefault(kind, []).append(f"M{first} {1 - bottom:.3g}h{width}v-{height:.3g}h-{width}z")
+        return {kind: "".join(rectangles) for kind, rectangles in parts.items()}
+
+
+def rings_of(design: Design) -> list[Ring]:
+    """The distinct routes of the cycles, those with most copies first."""
+    copies: dict[frozenset[str], list[Cycle]] = {}
+    for cycle in design.cycles:
+        copies.setdefault(frozenset(cycle.spans), []).append(cycle)
+    rings = [_ring(design.network, cycles) for cycles in copies.values()]
+    return sorted(rings, key=lambda ring: -len(ring.cycles))
+
+
+def span_uses(design: Design) -> list[SpanUse]:
+    network = design.network
+    working, spare = _channels(network, design.lightpaths), _channels(network, design.cycles)
+    uses = []
+    for span in network.span_by_id.values():
+        lit, held = working[span.id], spare[span.id]
+        fibers = span.fibers or 1
+        bands, first = [], 0
+        for counts, run in groupby((lit[index], held[index]) for index in range(network.wavelengths)):
+            width = len(list(run))
+            if any(counts):
+                bands.append(Band(first, width, *counts))
+            first += width
+        taken = sum(band.width * min(fibers, band.working + band.spare) for band in bands)
+        free = fibers * network.wavelengths - taken
+        uses.append(SpanUse(span, fibers, lit.total(), held.total(), free, tuple(bands)))
+    return uses
+
+
+def _ring(network: Network, cycles: Sequence[Cycle]) -> Ring:
+    spans = [network.span_by_id[name] for name in cycles[0].spans if name in network.span_by_id]
+    nodes: dict[str, None] = {}
+    for span, following in zip(spans, spans[1:] + spans[:1], strict=True):
+        ends = (span.a, span.b) if span.b in (following.a, following.b) else (span.b, span.a)
+        nodes.update(dict.fromkeys(ends))
+    on_ring = set(cycles[0].spans)
+    straddling = (
+        span.id for span in network.spans if span.a in nodes and span.b in nodes and span.id not in on_ring
+    )
+    return Ring(
+        tuple(cycles),
+        tuple(span.id for span in spans),
+        tuple(nodes),
+        tuple(straddling),
+        sum(span.length_km for span in spans),
+    )
+
+
+def _channels(network: Network, routes: Sequence[Lightpath | Cycle]) -> dict[str, Counter[int]]:
+    counts: Counter[tuple[str, int]] = Counter()
+    for route in routes:
+        counts.update(zip(route.spans, route.wavelengths, strict=False))
+    by_span: dict[str, Counter[int]] = {span.id: Counter() for span in network.spans}
+    for (span, wavelength), count in counts.items():
+        if span in by_span:
+            by_span[span][wavelength] = count
+    return by_span

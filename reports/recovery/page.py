@@ -1,0 +1,66 @@
+"""The recovery report."""
+
+from bisect import bisect_right
+from pathlib import Path
+
+from design.files.atomic import write_text
+from design.model.timing import BUDGET_TOLERANCE_MS
+from reports.figures.canvas import inline_svg
+from reports.figures.catalogue import result_plots
+from reports.figures.pools import MOST_POOLS, ONE_PANEL
+from reports.map.drawing import draw_network
+from reports.map.labels import ZOOMS
+from reports.page import render
+from reports.recovery import record
+from reports.recovery.capacity import rings_of, span_uses
+from reports.recovery.evidence import Evidence
+from reports.recovery.explorer import explorer_data
+from reports.recovery.restorations import RING_SPEED_MS, restoration_times
+from reports.recovery.tables import pair_table, summary_tables
+from reports.recovery.verdict import availability_in_words, verdict_on
+from reports.study.measure import efficiency, stated_proof
+from simulator.results import Cause
+from simulator.results.availability import percent as nines
+
+
+def render_recovery_page(evidence: Evidence) -> str:
+    design, audit = evidence.design, evidence.audit
+    rings, uses = rings_of(design), span_uses(design)
+    tables = summary_tables(evidence, rings, uses)
+    times = restoration_times(audit.replay)
+    return render(
+        "recovery.html",
+        scripts=["tables.js", "figures.js", "map.js", "details.js", "explorer.js"],
+        styles=["page.css", "explorer.css", "print.css"],
+        evidence=evidence,
+        design=design,
+        network=design.network,
+        audit=audit,
+        replay=audit.replay,
+        verdict=verdict_on(evidence),
+        efficiency=efficiency(audit),
+        claim=stated_proof(design, audit),
+        times=times,
+        ring_speed_ms=RING_SPEED_MS,
+        at_ring_speed=bisect_right(times, RING_SPEED_MS + BUDGET_TOLERANCE_MS),
+        short_of_converters=audit.replay.causes.get(Cause.POOL_EMPTY, 0),
+        one_panel=len(audit.replay.pools) <= ONE_PANEL,
+        most_pools=MOST_POOLS,
+        tables=tables,
+        results=dict(zip(tables["cuts"]["span"], tables["cuts"]["result"], strict=True)),
+        figures={name: inline_svg(plot, name) for name, plot in result_plots(evidence).items()},
+        drawing=draw_network(design.network),
+        zooms=ZOOMS,
+        rings=rings,
+        uses=uses,
+        span_index={name: index for index, name in enumerate(design.network.span_by_id)},
+        explorer=explorer_data(evidence, rings),
+        record=record,
+        pair_table=pair_table,
+        nines=nines,
+        availability_in_words=availability_in_words,
+    )
+
+
+def write_recovery_page(evidence: Evidence, path: Path) -> None:
+    write_text(Path(path), render_recovery_page(evidence))

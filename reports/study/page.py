@@ -1,0 +1,55 @@
+"""The report of `pcycle compare`."""
+
+from itertools import groupby
+
+from reports.figures.canvas import inline_svg
+from reports.figures.study import study_plots
+from reports.page import render
+from reports.recovery import record
+from reports.study import tables as study_tables
+from reports.study.break_even import cheapest_choices
+from reports.study.results import Study
+from reports.text import decimal
+
+
+def render_study_page(study: Study) -> str:
+    return render(
+        "study.html",
+        scripts=["tables.js", "figures.js"],
+        styles=["page.css", "print.css"],
+        study=study,
+        network=study.network,
+        provenance=study.provenance,
+        record=record,
+        headline=_headline(study),
+        unusable=_unusable(study),
+        figures={name: inline_svg(plot, name) for name, plot in study_plots(study).items()},
+        choices=study_tables.choice_table(study),
+        break_even=study_tables.break_even_table(study),
+        joint=study_tables.joint_table(study),
+        evaluation=study_tables.evaluation_table(study),
+        cases=study_tables.case_table(study),
+    )
+
+
+def _headline(study: Study) -> str:
+    runs = [
+        (series, [decimal(choice.best.alpha) for choice in run])
+        for series, run in groupby(cheapest_choices(study), key=lambda choice: choice.best.series)
+    ]
+    if not runs:
+        return "No case has a design that passes its audit"
+    parts = [f"{series} at alpha {' to '.join(prices[:1] + prices[1:][-1:])}" for series, prices in runs]
+    return f"Lowest cost: {'; '.join(parts)}"
+
+
+def _unusable(study: Study) -> list[tuple[str, str, str, str]]:
+    """Series, prices, status and reason. One reason often holds at every price, and is then given once."""
+    prices: dict[tuple[str, str, str], list[str]] = {}
+    for row in study.rows:
+        if not row.usable:
+            status = study_tables.standing(row)
+            prices.setdefault((row.series, status, row.reason), []).append(decimal(row.alpha))
+    return [
+        (series, ", ".join(alphas), status, reason) for (series, status, reason), alphas in prices.items()
+    ]

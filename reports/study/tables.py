@@ -1,0 +1,142 @@
+"""The tables of a study."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, fields
+
+import pandas as pd
+
+from design.model.architecture import Access, architecture_named
+from reports.study.break_even import break_even_prices, cheapest_choices
+from reports.study.results import Study, StudyRow
+from reports.text import NOTHING, gap_text, percent, tenths, whole
+
+# The two columns of the paper's Figure 10 that follow from the node model and not from a design.
+_CONVERSION_AND_TUNING = {
+    Access.NEVER: ("none", "no"),
+    Access.IF_REQUIRED: ("selective", "yes"),
+    Access.ALWAYS: ("mandatory", "yes"),
+    Access.SECOND_ARC: ("at every cycle node", "yes"),
+    Access.HELD: ("at every node", "no"),
+}
+
+
+def results_table(study: Study) -> pd.DataFrame:
+    """One row per case, with the fields of StudyRow as its columns."""
+    table = pd.DataFrame(
+        [astuple(row) for row in study.rows], columns=[field.name for field in fields(StudyRow)]
+    )
+    return table.astype({"converters": "Int64", "ok": "boolean"})
+
+
+def case_table(study: Study) -> pd.DataFrame:
+    """The results, with each case's series and standing in words."""
+    return results_table(study).assign(
+        series=[row.series for row in study.rows],
+        standing=[standing(row) for row in study.rows],
+        result=[{True: "pass", False: "fail", None: ""}[row.ok] for row in study.rows],
+    )
+
+
+def standing(row: StudyRow) -> str:
+    if row.ok is False:
+        return "failed its audit"
+    if row.status != "feasible":
+        return row.status
+    return "not proved, no bound" if row.gap is None else f"not proved, gap {gap_text(row.gap)}"
+
+
+def choice_table(study: Study) -> pd.DataFrame:
+    """The cheapest case at each price."""
+    rows = []
+    for choice in cheapest_choices(study):
+        best, second = choice.best, choice.runner_up
+        rows.append(
+            {
+                "alpha": best.alpha,
+                "cheapest": best.series,
+                "total_cost": best.total_cost,
+                "converters": best.converters,
+                "standing": standing(best),
+                "runner_up": second and second.series,
+                "dearer_by": (second.total_cost or 0) / best.total_cost - 1
+                if second and best.total_cost
+                else None,
+                "order": second and ("proved" if choice.settled else "not proved"),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def break_even_table(study: Study) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "cheaper_below": found.cheaper_below,
+            "other": found.other,
+            "price": found.price,
+            "method": found.method,
+        }
+        for found in break_even_prices(study)
+    )
+
+
+def joint_table(study: Study) -> pd.DataFrame:
+    """Each joint case beside the non-joint one of the same architecture and price."""
+    apart = {(row.variant, row.alpha): row for row in study.rows if not row.joint}
+    rows = []
+    for row in study.rows:
+        other = apart.get((row.variant, row.alpha))
+        if row.joint and row.usable and other:
+            cost = other.total_cost if other.usable else None
+            rows.append(
+                {
+                    "series": row.variant,
+                    "alpha": row.alpha,
+                    "non_joint_cost": cost,
+                    "non_joint_standing": standing(other),
+                    "joint_cost": row.total_cost,
+                    "joint_standing": standing(row),
+                    "saving": 1 - (row.total_cost or 0) / cost if cost else None,
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def evaluation_table(study: Study) -> pd.DataFrame:
+    """Figure 10 of the paper, with the range measured over the prices in place of each of its adjectives."""
+    rows = []
+    for series, cases in study.curves().items():
+        usable = [row for row in cases if row.usable]
+        conversion, tunable = _CONVERSION_AND_TUNING[architecture_named(cases[0].architecture).access]
+        rows.append(
+            {
+                "series": series,
+                "conversion": conversion,
+                "efficiency_range": _range([row.efficiency for row in usable], percent),
+                "converters_range": _range([row.converters for row in usable], whole),
+                "retuned_range": _range([row.retuned_share for row in usable], _whole_percent),
+                "tunable": tunable,
+                "converted_range": _range([row.converted_share for row in usable], _whole_percent),
+                "worst_range": _range([row.worst_ms for row in usable], tenths),
+                "standing": _weakest_standing(usable) if usable else _why_none(cases),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _weakest_standing(rows: Sequence[StudyRow]) -> str:
+    return standing(max(rows, key=lambda row: (row.status != "optimal", row.gap is None, row.gap)))
+
+
+def _why_none(rows: Sequence[StudyRow]) -> str:
+    return ", ".join(dict.fromkeys(map(standing, rows)))
+
+
+def _whole_percent(share: float) -> str:
+    return percent(share, 0)
+
+
+def _range(values: Sequence[float | None], show: Callable[[float], str]) -> str:
+    measured = [value for value in values if value is not None]
+    if not measured:
+        return NOTHING
+    return " to ".join(dict.fromkeys([show(min(measured)), show(max(measured))]))

@@ -1,0 +1,1 @@
+"""Nodes, spans, pools and signal tracing, in SimPy."""

@@ -1,0 +1,69 @@
+"""Simulated time, in whole femtoseconds.
+
+Integers make simultaneous events tie exactly, and lose no precision over hours of repair time.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+from design.model.errors import InputError, did_you_mean
+from design.model.network import Network
+from design.model.timing import BUDGET_TOLERANCE_MS, NODE_TIMING_KEYS, Timing
+from simulator.names import check_nodes_exist
+
+Ticks: TypeAlias = int
+
+TICKS_PER_MS = 10**12
+LONGEST_MS = 1e15
+
+
+def ticks(ms: float) -> Ticks:
+    whole, fraction = divmod(ms, 1)
+    return int(whole) * TICKS_PER_MS + round(fraction * TICKS_PER_MS)
+
+
+def to_ms(time: Ticks) -> float:
+    return time / TICKS_PER_MS
+
+
+class NodeDelays(NamedTuple):
+    detection: Ticks
+    hold_off: Ticks
+    switch: Ticks
+    tuning: Ticks
+    wait_to_restore: Ticks
+
+
+class Delays:
+    """A timing, checked against a network and turned into ticks."""
+
+    def __init__(self, network: Network, timing: Timing) -> None:
+        _check(network, timing, "timing")
+        self.timing = timing
+        self.nodes = {
+            node.id: NodeDelays(*(ticks(getattr(timing.at(node.id), key)) for key in NODE_TIMING_KEYS))
+            for node in network.nodes
+        }
+        self.spans = {span.id: self.over(span.length_km) for span in network.spans}
+
+    def over(self, length_km: float) -> Ticks:
+        return ticks(length_km * self.timing.fiber_us_per_km / 1000)
+
+    def is_late(self, time: Ticks) -> bool:
+        return to_ms(time) > self.timing.budget_ms + BUDGET_TOLERANCE_MS
+
+
+def _check(network: Network, timing: Timing, place: str) -> None:
+    check_nodes_exist(network, timing.nodes, place)
+    stated = [(key, getattr(timing, key)) for key in ("fiber_us_per_km", "budget_ms", *NODE_TIMING_KEYS)]
+    for node, own in timing.nodes.items():
+        for key, value in own.items():
+            if key not in NODE_TIMING_KEYS:
+                raise InputError(
+                    place,
+                    f"{key!r} cannot be set for node {node!r}",
+                    f"{did_you_mean(key, NODE_TIMING_KEYS)}Choose from {', '.join(NODE_TIMING_KEYS)}.",
+                )
+            stated.append((f"{key} of node {node!r}", value))
+    for key, value in stated:
+        if not 0 <= value <= LONGEST_MS:
+            raise InputError(place, f"{key} is {value:g}", f"Give a number from 0 to {LONGEST_MS:g}.")

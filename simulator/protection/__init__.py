@@ -1,0 +1,1 @@
+"""What the end nodes do about a failure."""
