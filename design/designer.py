@@ -115,7 +115,8 @@ def _watch(job: Job, clock: Clock, started: float, progress: ProgressListener | 
 
 def _recorded(options: DesignOptions) -> dict[str, Any]:
     plain = {field.name: getattr(options, field.name) for field in fields(options)}
-    del plain["export_model"], plain["timing"]  # a path of the user's, and what the design holds anyway
+    # A path of the user's, and what the design holds anyway.
+    del plain["export_model"], plain["timing"], plain["reach"], plain["risk_groups"], plain["kept"]
     return plain | {"architecture": options.architecture.name}
 
 

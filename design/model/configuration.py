@@ -5,38 +5,51 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from design.model.architecture import Architecture
-from design.model.network import Demand, Network
+from design.model.network import Demand, Network, RiskGroups
+from design.model.reach import Reach
 from design.model.timing import Timing
 
 
 @dataclass(frozen=True, slots=True)
 class Lightpath:
-    """One working connection. `spans` run from `a` to `b`, with one wavelength each."""
+    """One working connection. `spans` run from `a` to `b`, with one wavelength each.
+
+    It holds a pair of converters at each node in `regenerators`.
+    """
 
     id: str
     a: str
     b: str
     spans: tuple[str, ...]
     wavelengths: tuple[int, ...]
+    regenerators: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Cycle:
-    """One unit copy of a p-cycle. `spans` run round the ring, with one wavelength each."""
+    """One unit copy of a p-cycle. `spans` run round the ring, with one wavelength each.
+
+    It holds a pair of converters at each node in `regenerators`, for the arcs that pass through that node.
+    """
 
     id: str
     spans: tuple[str, ...]
     wavelengths: tuple[int, ...]
+    regenerators: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Protection:
-    """When `span` is cut, `lightpath` takes the arc `via` of `cycle`, from the span's `a` to its `b`."""
+    """When `span` is cut, `lightpath` takes the arc `via` of `cycle`, from the span's `a` to its `b`.
+
+    `convert` takes converters although the wavelengths match, so as to regenerate the signal.
+    """
 
     span: str
     lightpath: str
     cycle: str
     via: tuple[str, ...]
+    convert: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +62,7 @@ class Summary:
     converters: int | None = None
     total_cost: float | None = None
     lower_bound: float | None = None
+    added_cost: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -66,6 +80,7 @@ class Design:
     `protection` is None when a hand-written file leaves the switching plan out. `timing` is set when the
     design was made for stated equipment or a deadline. `provenance` is JSON that records how it was made.
     `uncarried` are the demands between disconnected parts, which are not among the network's.
+    `risk_groups` are those it was made for, and `unprotected_groups` names those of them that it leaves exposed.
     """
 
     network: Network
@@ -80,6 +95,9 @@ class Design:
     timing: Timing | None = None
     summary: Summary | None = None
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    reach: Reach | None = None
+    risk_groups: RiskGroups = field(default_factory=dict)
+    unprotected_groups: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Design {self.architecture}: {len(self.lightpaths)} lightpaths, {len(self.cycles)} cycles>"

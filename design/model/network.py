@@ -1,10 +1,12 @@
 """The network to protect: nodes, spans and demands."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 DEFAULT_WAVELENGTHS = 80
+
+RiskGroups = Mapping[str, tuple[str, ...]]  # from a group's name to the spans that fail together
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,13 +22,17 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """The fibre pairs between two nodes that fail together. `fibers` is None until someone states it."""
+    """The fibre pairs between two nodes that fail together. `fibers` is None until someone states it.
+
+    `gsnr_db` is the GSNR of the worst channel, in 0.1 nm, over this span alone.
+    """
 
     id: str
     a: str
     b: str
     length_km: float
     fibers: int | None = None
+    gsnr_db: float | None = None
 
     def other_end(self, node: str) -> str:
         return self.b if node == self.a else self.a
@@ -49,6 +55,7 @@ class Network:
     """Nodes, spans and demands, each in file order.
 
     `name` says where it came from, `notes` lists what the reader assumed, and `warnings` what it changed.
+    `risk_groups` are those that its file states; a design is made for them only when it is asked to be.
     """
 
     nodes: tuple[Node, ...]
@@ -58,6 +65,7 @@ class Network:
     name: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    risk_groups: RiskGroups = field(default_factory=dict, hash=False)
 
     @cached_property
     def span_by_id(self) -> Mapping[str, Span]:

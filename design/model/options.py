@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from design.model.architecture import WP_IF_REQUIRED, Access, Architecture
 from design.model.errors import InputError
+from design.model.kept import Kept
+from design.model.network import RiskGroups
+from design.model.reach import Reach
 from design.model.timing import Timing
 
 MAX_ALPHA = 1e9
@@ -36,6 +39,9 @@ class DesignOptions:
     fully_equipped: bool = False
     share_converters: bool = False
     export_model: Path | None = None
+    reach: Reach | None = None
+    risk_groups: RiskGroups = field(default_factory=dict)
+    kept: Kept | None = None
 
     def __post_init__(self) -> None:
         _require_range("--alpha", self.alpha, 0, MAX_ALPHA)

@@ -64,7 +64,11 @@ def prepare(
 
 
 def _design_options(keywords: Mapping[str, Any]) -> DesignOptions:
-    names = (field.name for field in fields(DesignOptions) if field.name != "timing")
+    names = (
+        field.name
+        for field in fields(DesignOptions)
+        if field.name not in ("timing", "reach", "risk_groups", "kept")
+    )
     return DesignOptions(
         **{
             name: _CONVERSIONS.get(name, _plain)(keywords[name])

@@ -241,7 +241,8 @@ def test_lightpaths_that_fare_alike_are_told_once():
 @pytest.mark.slow
 def test_every_file_is_the_same_whatever_the_hash_seed_or_the_date(tmp_path):
     script = (
-        "import sys; from pathlib import Path; from reports import export; from reports.recovery import page as recovery_page\n"
+        "import sys; from pathlib import Path; from reports import export\n"
+        "from reports.recovery import page as recovery_page\n"
         "from reports.study import page as study_page\n"
         "from tests.reports import examples\n"
         "evidence, folder = examples.with_everything(examples.five_node()), Path(sys.argv[1])\n"

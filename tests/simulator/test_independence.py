@@ -7,7 +7,7 @@ from pathlib import Path
 
 import simulator
 
-PLAIN = {"architecture", "configuration", "errors", "limits", "network", "timing"}
+PLAIN = {"architecture", "configuration", "errors", "limits", "network", "reach", "timing"}
 ALLOWED = {f"design.model.{name}" for name in PLAIN} | {"scenarios.scenario"}
 OTHERS = ("design", "scenarios", "reports", "pcycle", "pulp", "highspy")
 SOURCES = sorted(Path(simulator.__file__).parent.rglob("*.py"))
