@@ -5,7 +5,7 @@ from typing import Any
 import networkx as nx
 
 from design.model.errors import counted, listed
-from design.model.network import Demand, Network
+from design.model.network import Demand, Network, RiskGroups
 
 
 def components(network: Network) -> list[list[str]]:
@@ -56,6 +56,20 @@ def severed_demands(network: Network) -> list[Demand]:
     """The demands whose ends lie in different parts."""
     part = {node: index for index, nodes in enumerate(components(network)) for node in nodes}
     return [demand for demand in network.demands if demand.lightpaths and part[demand.a] != part[demand.b]]
+
+
+def splitting_groups(network: Network, groups: RiskGroups) -> tuple[str, ...]:
+    """The risk groups whose failure leaves the ends of one of their spans with no way between them."""
+    graph = _multigraph(network)
+
+    def splits(names: tuple[str, ...]) -> bool:
+        ends = [(network.span_by_id[name].a, network.span_by_id[name].b) for name in names]
+        graph.remove_edges_from(ends)
+        parted = not all(nx.has_path(graph, *pair) for pair in ends)
+        graph.add_edges_from(ends)
+        return parted
+
+    return tuple(name for name, spans in groups.items() if splits(spans))
 
 
 def describe_severed(demands: list[Demand]) -> str:

@@ -20,7 +20,7 @@ class Access(Enum):
 class Architecture:
     """Where wavelengths are fixed, and when converters are taken.
 
-    A layer whose wavelength is not fixed holds one converter at each end of each of its channels.
+    Lightpaths or cycles whose wavelength is not fixed hold one converter at each end of each channel.
     """
 
     name: str
@@ -32,6 +32,31 @@ class Architecture:
     def wavelengths_matter(self) -> bool:
         """Whether a lightpath gains from finding a cycle on its own wavelength."""
         return self.access in (Access.NEVER, Access.IF_REQUIRED)
+
+    @property
+    def converts(self) -> bool:
+        """Whether a lightpath can take an arc of another wavelength."""
+        return self.access is not Access.NEVER
+
+    @property
+    def converts_if_required(self) -> bool:
+        """Whether a cut takes converters for just those lightpaths that find no arc of their own wavelength."""
+        return self.access is Access.IF_REQUIRED
+
+    @property
+    def always_converts(self) -> bool:
+        """Whether a cut takes converters for every lightpath."""
+        return self.access is Access.ALWAYS
+
+    @property
+    def converts_second_arc(self) -> bool:
+        """Whether a cut takes converters for each cycle that has both its arcs in use."""
+        return self.access is Access.SECOND_ARC
+
+    @property
+    def holds_every_converter(self) -> bool:
+        """Whether every channel ends on a converter already, so that a cut takes none."""
+        return self.access is Access.HELD
 
     def __str__(self) -> str:
         return self.name

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from design.model.errors import InputError, did_you_mean
+from design.model.network import Network
+
 NODE_TIMING_KEYS = ("detection_ms", "hold_off_ms", "switch_ms", "tuning_ms", "wait_to_restore_ms")
 
 # Times are sums of floats, so one that lands on the budget may pass it by rounding alone.
@@ -26,3 +29,15 @@ class Timing:
         """The figures that hold at one node."""
         own = self.nodes.get(node)
         return replace(self, nodes={}, **own) if own else self
+
+
+def require_known_nodes(timing: Timing, network: Network, place: str) -> None:
+    """Refuse figures for a node that is not there, which would otherwise pass unnoticed."""
+    known = {node.id: node for node in network.nodes}
+    for node in timing.nodes:
+        if node not in known:
+            raise InputError(
+                f"{place}, timing, nodes",
+                f"the network has no node {node!r}",
+                f"{did_you_mean(node, known)}Correct the name or remove its table.",
+            )
