@@ -5,6 +5,7 @@ from simulator.results.availability import Availability, Downtime, LightpathAvai
 from simulator.results.cut import Cause, Cut, End, Outage, Outcome
 from simulator.results.finding import Finding
 from simulator.results.replay import DualSummary, LogEntry, PoolUse, Replay
+from simulator.results.stretch import Propagation, Stretch, StretchUse
 from simulator.results.what_if import ConverterWhatIf, PoolCurve, PoolPoint
 
 __all__ = [
@@ -24,6 +25,9 @@ __all__ = [
     "PoolCurve",
     "PoolPoint",
     "PoolUse",
+    "Propagation",
     "Replay",
     "Slack",
+    "Stretch",
+    "StretchUse",
 ]

@@ -6,11 +6,12 @@ from typing import Any
 
 from simulator.results.finding import Finding
 from simulator.results.replay import Replay
+from simulator.results.stretch import Propagation, reach_to_dict
 
 
 @dataclass(frozen=True)
 class Slack:
-    """What no single cut needs: converters by node, arcs by the span they could protect, and whole cycles.
+    """What no cut or risk group needs: converters by node, arcs by the span they could protect, and cycles.
 
     Nodes and spans with no slack are left out. `arcs` counts all that the cycles offer.
     """
@@ -31,7 +32,10 @@ class Slack:
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """Every finding, the slack, the replay of every single cut, and the design's sums as counted here."""
+    """Every finding, the slack, the replay of every single cut and risk group, and the sums as counted here.
+
+    `propagation` is set once the stretches have been propagated in full.
+    """
 
     findings: tuple[Finding, ...]
     slack: Slack
@@ -40,6 +44,7 @@ class Audit:
     protection_km: float
     converters: int
     total_cost: float
+    propagation: Propagation | None = None
 
     @property
     def ok(self) -> bool:
@@ -53,6 +58,10 @@ class Audit:
     def worst_ms(self) -> float | None:
         return self.replay.worst_ms
 
+    @property
+    def longest_stretch_km(self) -> float | None:
+        return self.replay.longest_stretch_km
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
@@ -63,6 +72,23 @@ class Audit:
             "affected": self.replay.affected,
             "restored": self.replay.restored,
             "exposed": {span: list(lightpaths) for span, lightpaths in self.replay.exposed.items()},
+            "exposed_groups": {name: list(lost) for name, lost in self.replay.exposed_groups.items()},
+            "risk_groups": [
+                {
+                    "name": cut.group,
+                    "spans": list(cut.spans),
+                    "affected": cut.affected,
+                    "restored": cut.restored,
+                    "late": cut.late,
+                    "causes": {cause.value: lost for cause, lost in cut.causes.items()},
+                    "exposed": cut.group in self.replay.exposed_groups,
+                }
+                for cut in self.replay.group_cuts
+            ],
+            "reach": reach_to_dict(self.replay.reach),
+            "longest_stretch_km": self.longest_stretch_km,
+            "lowest_gsnr_db": self.replay.lowest_gsnr_db,
+            "propagation": self.propagation._asdict() if self.propagation else None,
             "uncarried": [demand.to_dict() for demand in self.replay.uncarried],
             "plan_worked_out": self.replay.plan_worked_out,
             "working_km": self.working_km,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from design.model.network import Demand
@@ -80,7 +80,8 @@ class Availability:
     """Simulated years of cuts and repairs. `mean` is over all lightpaths.
 
     `double_failures` counts the cuts that came while another span was down. `warnings` are for the user.
-    `findings` are those of `audit`, and `exposed` and `uncarried` are as in `Replay`.
+    `findings` are those of `audit`, and `exposed`, `exposed_groups` and `uncarried` are as in `Replay`.
+    Each of the `risk_groups` fails as one at `group_cuts_per_year`, and `group_cuts` of the `cuts` were such.
     """
 
     lightpaths: tuple[LightpathAvailability, ...]
@@ -97,6 +98,10 @@ class Availability:
     findings: tuple[Finding, ...]
     exposed: Mapping[str, tuple[str, ...]]
     uncarried: tuple[Demand, ...]
+    exposed_groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    risk_groups: int = 0
+    group_cuts_per_year: float = 0.0
+    group_cuts: int = 0
 
     @property
     def ok(self) -> bool:
@@ -115,11 +120,15 @@ class Availability:
             "repair_hours": self.repair_hours,
             "confidence": self.confidence,
             "cuts": self.cuts,
+            "risk_groups": self.risk_groups,
+            "group_cuts_per_year": self.group_cuts_per_year,
+            "group_cuts": self.group_cuts,
             "double_failures": self.double_failures,
             "enough_double_failures": self.enough_double_failures,
             "warnings": list(self.warnings),
             "findings": [finding.to_dict() for finding in self.findings],
             "exposed": {span: list(lightpaths) for span, lightpaths in self.exposed.items()},
+            "exposed_groups": {name: list(lost) for name, lost in self.exposed_groups.items()},
             "uncarried": [demand.to_dict() for demand in self.uncarried],
             "mean": self.mean.to_dict(),
             "lightpaths": [each.to_dict() for each in self.lightpaths],

@@ -1,11 +1,13 @@
 """What one failure did to each lightpath. These come by the hundred thousand, so most are named tuples."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
+
+from simulator.results.stretch import Stretch
 
 
 class Cause(StrEnum):
@@ -16,6 +18,7 @@ class Cause(StrEnum):
     ARC_TAKEN = "arc taken"
     WAVELENGTH_MISMATCH = "wavelength mismatch"
     POOL_EMPTY = "pool empty"
+    BEYOND_REACH = "beyond reach"
     ROUTE_BROKEN = "route broken"
     END_NODE_FAILED = "end node failed"
     TRANSIT_NODE_FAILED = "transit node failed"
@@ -48,7 +51,7 @@ Ending = Literal["protection", "repair", "reversion"]
 
 
 class Outage(NamedTuple):
-    """One dark spell, on the scenario's clock. `end_ms` and `ended_by` are None if it never ended.
+    """A lightpath being dark, on the scenario's clock. `end_ms` and `ended_by` are None if it never ended.
 
     "reversion" marks the short hit of switching back. `cause` is what kept protection from ending it at once.
     """
@@ -69,7 +72,10 @@ class Outcome(NamedTuple):
     `cycle`, `via` and `arc_km` are its planned arc, if it has one. `ends` holds the span's `a` then its `b`,
     and is empty unless protection restored it. `waited_for` is what delayed a restored lightpath.
     `obstacle` is the id of what stood in its way: the span that broke the arc, the lightpath that had taken
-    it, or the node that failed, lacked a converter or met the wrong wavelength.
+    it, or the node that failed, lacked a converter, met the wrong wavelength or ends a stretch beyond reach.
+
+    `stretches` run from its `a` to its `b`, as restored or as found to be beyond reach. `stretch_km` is the
+    longest of them and, under a GSNR limit, `gsnr_db` the worst.
     """
 
     id: str
@@ -80,15 +86,18 @@ class Outcome(NamedTuple):
     span: str | None
     km_from_a: float | None
     cycle: str | None
-    via: tuple[str, ...]
+    via: Sequence[str]
     arc_km: float | None
     ends: tuple[End, ...]
     outages: tuple[Outage, ...]
     obstacle: str | None = None
+    stretch_km: float | None = None
+    gsnr_db: float | None = None
+    stretches: Sequence[Stretch] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **self._asdict(),
+            **dict(zip(self._fields[:-1], self, strict=False)),
             "cause": _words(self.cause),
             "waited_for": _words(self.waited_for),
             "via": list(self.via),
@@ -103,6 +112,7 @@ class Cut:
 
     `spans` are in the order in which they fail, and include those of failed `nodes`. `converters_held` is
     what the whole network holds at all times; `converters_reached` is the peak at the nodes concerned.
+    `group` names the risk group, if that is what failed.
     """
 
     spans: tuple[str, ...]
@@ -111,6 +121,7 @@ class Cut:
     converters_held: Mapping[str, int]
     nodes: tuple[str, ...] = ()
     at_ms: float = 0.0
+    group: str | None = None
 
     @property
     def converters_peak(self) -> dict[str, int]:
@@ -152,6 +163,7 @@ class Cut:
     def to_dict(self) -> dict[str, Any]:
         return {
             "spans": list(self.spans),
+            "group": self.group,
             "nodes": list(self.nodes),
             "at_ms": self.at_ms,
             "affected": self.affected,
@@ -165,4 +177,4 @@ class Cut:
         }
 
     def __repr__(self) -> str:
-        return f"<Cut {', '.join(self.spans)}: {self.restored} of {self.affected} restored>"
+        return f"<Cut {self.group or ', '.join(self.spans)}: {self.restored} of {self.affected} restored>"

@@ -14,6 +14,7 @@ class Finding:
     node: str | None = None
     cycle: str | None = None
     lightpath: str | None = None
+    group: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

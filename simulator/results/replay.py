@@ -1,15 +1,17 @@
 """The result of `simulate`."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from design.model.network import Demand
+from design.model.reach import Reach
 from design.model.timing import Timing
-from simulator.results.cut import Cause, Cut
+from simulator.results.cut import Cause, Cut, Outcome
 from simulator.results.finding import Finding
+from simulator.results.stretch import Stretch, StretchUse, margin, reach_to_dict
 
 WORST_PAIRS = 10
 
@@ -81,7 +83,9 @@ class Replay:
 
     `findings` are the rules that the design breaks before any cut; lost and late lightpaths are in `cuts`.
     `exposed` maps each span that the design leaves unprotected to the lightpaths on it that have no plan.
-    `uncarried` are the demands that it leaves out altogether.
+    `exposed_groups` maps each risk group that it leaves unprotected to the lightpaths that its failure loses.
+    `uncarried` are the demands that it leaves out altogether. `reach` is None if reach was not checked.
+    `longest_stretch_km` and `lowest_gsnr_db` are over the working routes and every restoration traced.
     """
 
     ok: bool
@@ -96,6 +100,57 @@ class Replay:
     name: str = ""
     description: str = ""
     log: tuple[LogEntry, ...] = ()
+    exposed_groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    reach: Reach | None = None
+    longest_stretch_km: float | None = None
+    lowest_gsnr_db: float | None = None
+    working_stretches: Mapping[str, Sequence[Stretch]] = field(default_factory=dict)
+
+    @cached_property
+    def single_cuts(self) -> tuple[Cut, ...]:
+        """The cuts that are not the failure of a risk group."""
+        return tuple(cut for cut in self.cuts if cut.group is None)
+
+    @cached_property
+    def group_cuts(self) -> tuple[Cut, ...]:
+        """The failures of risk groups."""
+        return tuple(cut for cut in self.cuts if cut.group is not None)
+
+    def is_exposed(self, cut: Cut, outcome: Outcome) -> bool:
+        """Whether it was lost to a span or a group that the design lists as unprotected."""
+        if cut.group in self.exposed_groups:
+            return outcome.cause is not None
+        return outcome.cause is Cause.NO_PLAN and outcome.cycle is None and outcome.span in self.exposed
+
+    def faults(self) -> Iterator[tuple[Cut, Outcome]]:
+        """The outcomes that fail the design: those that are late, or lost and not exposed."""
+        for cut in self.cuts:
+            for outcome in cut.lightpaths if cut.late or cut.causes else ():
+                if outcome.late or (outcome.cause and not self.is_exposed(cut, outcome)):
+                    yield cut, outcome
+
+    @cached_property
+    def margins(self) -> list[float]:
+        """What the worst stretch of each traced restoration has to spare, least first, in km or in dB."""
+        if self.reach is None:
+            return []
+        outcomes = (outcome for cut in self.cuts for outcome in cut.lightpaths)
+        return sorted(
+            margin(self.reach, each.stretch_km, each.gsnr_db)
+            for each in outcomes
+            if each.stretch_km is not None
+        )
+
+    def stretch_uses(self) -> dict[Stretch, list[StretchUse]]:
+        """Each distinct stretch that was traced, and what uses it. A stretch and its reverse are one."""
+        traced = [(StretchUse(name, None), each) for name, each in self.working_stretches.items()]
+        for number, cut in enumerate(self.cuts):
+            traced += [(StretchUse(each.id, number), each.stretches) for each in cut.lightpaths]
+        uses: dict[Stretch, list[StretchUse]] = {}
+        for use, stretches in traced:
+            for stretch in dict.fromkeys(stretch.undirected() for stretch in stretches):
+                uses.setdefault(stretch, []).append(use)
+        return uses
 
     @cached_property
     def affected(self) -> int:
@@ -170,6 +225,10 @@ class Replay:
             "causes": {cause.value: lost for cause, lost in self.causes.items()},
             "findings": [finding.to_dict() for finding in self.findings],
             "exposed": {span: list(lightpaths) for span, lightpaths in self.exposed.items()},
+            "exposed_groups": {name: list(lost) for name, lost in self.exposed_groups.items()},
+            "reach": reach_to_dict(self.reach),
+            "longest_stretch_km": self.longest_stretch_km,
+            "lowest_gsnr_db": self.lowest_gsnr_db,
             "uncarried": [demand.to_dict() for demand in self.uncarried],
             "plan_worked_out": self.plan_worked_out,
             "timing": asdict(self.timing),
