@@ -92,7 +92,9 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
                 require_own_packages()
-                globals()[name] = getattr(import_module(module), name)
+                found = getattr(import_module(module), name)
+                is_class = isinstance(found, type)
+                globals()[name] = found if is_class else import_module("pcycle.api.boundary").public(found)
                 return globals()[name]
         raise AttributeError(f"module 'pcycle' has no attribute {name!r}")
 

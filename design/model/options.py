@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from design.model.architecture import WP_IF_REQUIRED, Access, Architecture
+from design.model.architecture import WP_IF_REQUIRED, Architecture
 from design.model.errors import InputError
 from design.model.kept import Kept
 from design.model.network import RiskGroups
@@ -44,30 +44,32 @@ class DesignOptions:
     kept: Kept | None = None
 
     def __post_init__(self) -> None:
-        _require_range("--alpha", self.alpha, 0, MAX_ALPHA)
-        _require_range("--gap", self.gap, 0, 1)
-        _require_range("--routes", self.routes, 1, MAX_ROUTES)
-        _require_range("--max-hops", self.max_hops, 2)
-        _require_positive("--time-limit", self.time_limit_s)
-        _require_positive("--max-cycle-km", self.max_cycle_km)
-        _require_positive("--max-recovery-ms", self.max_recovery_ms)
+        _require_range("`alpha`", self.alpha, 0, MAX_ALPHA)
+        _require_range("`gap`", self.gap, 0, 1)
+        _require_range("`routes`", self.routes, 1, MAX_ROUTES)
+        _require_range("`max_hops`", self.max_hops, 2)
+        _require_positive("`time_limit_s`", self.time_limit_s)
+        _require_positive("`max_cycle_km`", self.max_cycle_km)
+        _require_positive("`max_recovery_ms`", self.max_recovery_ms)
         if self.method not in ("auto", "enumerate", "generate"):
             raise InputError(
-                "--method", f"{self.method!r} is not a method", "Choose auto, enumerate or generate."
+                "`method`", f"{self.method!r} is not a method", "Choose auto, enumerate or generate."
             )
         if self.routes is not None and not self.joint:
-            raise InputError("--routes", "a non-joint design has one route per demand", "Add --joint.")
-        if self.fully_equipped and self.architecture.access is not Access.HELD:
+            raise InputError("`routes`", "a non-joint design has one route per demand", "Add `joint`.")
+        if self.fully_equipped and not self.architecture.holds_every_converter:
             raise InputError(
-                "--fully-equipped", f"it does not apply to {self.architecture}", "Use --arch netVWP."
+                "`fully_equipped`", f"it does not apply to {self.architecture}", "Use `architecture=netVWP`."
             )
-        if self.share_converters and self.architecture.access is not Access.SECOND_ARC:
+        if self.share_converters and not self.architecture.converts_second_arc:
             raise InputError(
-                "--share-converters", f"it does not apply to {self.architecture}", "Use --arch wWPpVWP."
+                "`share_converters`",
+                f"it does not apply to {self.architecture}",
+                "Use `architecture=wWPpVWP`.",
             )
         if self.export_model is not None and self.export_model.suffix.lower() not in (".lp", ".mps"):
             raise InputError(
-                "--export-model",
+                "`export_model`",
                 f"the format of {str(self.export_model)!r} is not known",
                 "End the name in .lp or .mps.",
             )
@@ -75,9 +77,10 @@ class DesignOptions:
     @property
     def alpha_matters(self) -> bool:
         """Whether the price of a converter can change which design is best."""
-        access = self.architecture.access
-        constant_pools = self.fully_equipped or (access is Access.ALWAYS and not self.joint)
-        return access is not Access.NEVER and not constant_pools
+        if self.reach is not None:
+            return True  # regenerators are converters, whatever the architecture
+        constant_pools = self.fully_equipped or (self.architecture.always_converts and not self.joint)
+        return self.architecture.converts and not constant_pools
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,9 +5,9 @@ from typing import Unpack
 
 from design.model.configuration import Design
 from design.model.options import ProgressListener
-from pcycle.api.keywords import DesignKeywords, NetworkSource, check_keywords
 from pcycle.api.paths import check_outputs
-from pcycle.api.request import Request, inputs_of, prepare
+from pcycle.api.request import DesignRequest, inputs_of, prepare
+from pcycle.options import DesignKeywords, NetworkSource, check_keywords, each_with_flags, with_flags
 
 # However short the limit, the search gets this share of it: a late design beats none.
 LEAST_SEARCH_SHARE = 0.25
@@ -25,14 +25,24 @@ def design(
     return solve(prepare(network, options), progress)
 
 
-def solve(request: Request, progress: ProgressListener | None = None, reserve_s: float = 0.0) -> Design:
-    """Search for what is left of the time limit, less `reserve_s` for the work that follows."""
+def solve(
+    request: DesignRequest, progress: ProgressListener | None = None, afterwards_s: float = 0.0
+) -> Design:
+    """Search for what is left of the time limit, less `afterwards_s` for the work that follows."""
     from design.designer import design_network
 
     limit_s = request.options.time_limit_s
-    left_s = limit_s - request.stopwatch.elapsed_s - reserve_s * request.stopwatch.slowdown
+    left_s = limit_s - request.stopwatch.elapsed_s - afterwards_s * request.stopwatch.slowdown
     options = replace(request.options, time_limit_s=max(left_s, LEAST_SEARCH_SHARE * limit_s))
-    found = design_network(request.network, options, progress)
+    return _recorded(design_network(request.network, options, progress), request)
+
+
+def _recorded(found: Design, request: DesignRequest) -> Design:
+    provenance = {**request.record, **found.provenance}
     # The user's own limit is recorded, because what was left of it differs from run to run.
-    recorded_options = {**found.provenance["options"], "time_limit_s": limit_s}
-    return replace(found, provenance={**request.record, **found.provenance, "options": recorded_options})
+    provenance["options"] = {**provenance["options"], "time_limit_s": request.options.time_limit_s}
+    for key in provenance.keys() & {"notes", "conditions"}:
+        provenance[key] = list(each_with_flags(provenance[key]))
+    if "stopped_by" in provenance:
+        provenance["stopped_by"] = with_flags(provenance["stopped_by"])
+    return replace(found, provenance=provenance)

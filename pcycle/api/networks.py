@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Unpack
 
 from design.files.readers import InputOptions
 from design.model.errors import InputError
 from design.model.network import Network
-from pcycle.api.keywords import InputKeywords, NetworkSource, check_keywords
+from pcycle.options import InputKeywords, NetworkSource, check_keywords, declared, each_with_flags
 from scenarios.bundled_networks import open_network
 
 
@@ -42,7 +42,10 @@ def read_network(source: NetworkSource, **options: Unpack[InputKeywords]) -> Net
     check_keywords(options, InputKeywords)
     stated = stated_input_options(options)
     if not isinstance(source, Network):
-        return open_network(source, InputOptions(**stated))
+        network = open_network(source, InputOptions(**stated))
+        return replace(
+            network, notes=each_with_flags(network.notes), warnings=each_with_flags(network.warnings)
+        )
     if stated:
         raise InputError(
             next(iter(stated)), "the network has been read already", "Give this to read_network."
@@ -65,7 +68,7 @@ def inspect(network: NetworkSource, **options: Unpack[InputKeywords]) -> Inspect
         wavelengths=network.wavelengths,
         parts=len(topology.components(network)),
         bridges=topology.bridges(network),
-        obstacles=tuple(topology.obstacles(network)),
+        obstacles=each_with_flags(topology.obstacles(network)),
         notes=network.notes,
         warnings=network.warnings,
     )
@@ -73,4 +76,4 @@ def inspect(network: NetworkSource, **options: Unpack[InputKeywords]) -> Inspect
 
 def stated_input_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The input options among `keywords` that are set, in a fixed order."""
-    return {name: keywords[name] for name in InputKeywords.__annotations__ if keywords.get(name) is not None}
+    return {name: keywords[name] for name in declared(InputKeywords) if keywords.get(name) is not None}

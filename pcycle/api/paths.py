@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from design.model.errors import InputError
-from pcycle.api.keywords import FilePath
+from pcycle.options import FilePath
 
 
 def as_file(source: object) -> Path | None:

@@ -10,9 +10,9 @@ import simulator.what_if
 from design.files.design_file import load_design
 from design.model.configuration import Design
 from design.model.timing import Timing
-from pcycle.api.keywords import FilePath
 from pcycle.api.paths import check_outputs
 from pcycle.api.timings import chosen_timing
+from pcycle.options import FilePath
 from pcycle.workers import open_mapper
 from reports.event_log import save_log
 from scenarios.loader import load_scenario

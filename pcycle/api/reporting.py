@@ -14,12 +14,12 @@ from design.model.configuration import Design
 from design.model.errors import PcycleError
 from design.model.options import ProgressListener
 from design.model.timing import Timing
-from pcycle.api import reserve
+from pcycle.api import time_budget
 from pcycle.api.designing import solve
-from pcycle.api.keywords import DesignKeywords, FilePath, NetworkSource, check_keywords
 from pcycle.api.paths import check_outputs
 from pcycle.api.replaying import StepListener, audit, opened, opened_scenario
-from pcycle.api.request import Request, inputs_of, prepare
+from pcycle.api.request import DesignRequest, inputs_of, prepare
+from pcycle.options import DesignKeywords, FilePath, NetworkSource, check_keywords
 from reports.formats import TABLE_NAMES, check_figure_formats
 from reports.recovery.evidence import Evidence
 from scenarios.scenario import Scenario
@@ -139,13 +139,15 @@ def run_files(folder: FilePath) -> list[Path]:
 
 
 def run_request(
-    request: Request, folder: Path, progress: ProgressListener | None, steps: StepListener | None = None
+    request: DesignRequest, folder: Path, progress: ProgressListener | None, steps: StepListener | None = None
 ) -> Evidence:
     # Imported first, so that the time it takes, which varies widely, is known and counted against the limit.
     from reports.recovery.page import render_recovery_page
 
     network = request.network
-    after_s = reserve.to_save_s(network) + reserve.to_audit_s(network) + reserve.to_report_s(network)
+    after_s = (
+        time_budget.to_save_s(network) + time_budget.to_audit_s(network) + time_budget.to_report_s(network)
+    )
     design = solve(request, progress, after_s)
     design_file, report_file = run_files(folder)
     try:

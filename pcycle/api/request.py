@@ -1,9 +1,8 @@
 """Turn a user's keywords into a checked network, options and a record of the inputs."""
 
 import hashlib
-import operator
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -11,25 +10,16 @@ from typing import Any
 from design.model.architecture import architecture_named
 from design.model.network import Network
 from design.model.options import DesignOptions
-from pcycle.api.keywords import NetworkSource
 from pcycle.api.networks import read_network, stated_input_options
 from pcycle.api.paths import as_file
 from pcycle.api.timings import chosen_timing
+from pcycle.options import NetworkSource, input_files
 from pcycle.stopwatch import Stopwatch
 from pcycle.version import VERSION
 
-_FILE_KEYWORDS = ("demands", "nodes", "timing")
-# 100, 100.0 and NumPy's 100 must give the same file.
-_CONVERSIONS: dict[str, Callable[[Any], Any]] = {
-    "architecture": lambda given: architecture_named(str(given)),
-    "export_model": Path,
-    **dict.fromkeys(("alpha", "time_limit_s", "gap", "max_cycle_km", "max_recovery_ms"), float),
-    **dict.fromkeys(("routes", "max_hops"), operator.index),
-}
-
 
 @dataclass(frozen=True)
-class Request:
+class DesignRequest:
     """`record` goes into each design's provenance. The time limit runs on `stopwatch`."""
 
     network: Network
@@ -40,12 +30,12 @@ class Request:
 
 def inputs_of(source: NetworkSource, keywords: Mapping[str, Any]) -> dict[str, object]:
     """Whatever was given that may be a file, by its role."""
-    return {"network": source} | {role: keywords[role] for role in _FILE_KEYWORDS if role in keywords}
+    return {"network": source} | input_files(keywords)
 
 
 def prepare(
     source: NetworkSource, keywords: Mapping[str, Any], stopwatch: Stopwatch | None = None
-) -> Request:
+) -> DesignRequest:
     stopwatch = stopwatch or Stopwatch()
     options = _design_options(keywords)
     input_options = stated_input_options(keywords)
@@ -55,31 +45,23 @@ def prepare(
         "pcycle": VERSION,
         "inputs": {role: entry for role, entry in described if entry},
         "input_options": {
-            name: _plain(value) for name, value in input_options.items() if name not in _FILE_KEYWORDS
+            name: value for name, value in input_options.items() if name not in input_files(keywords)
         },
     }
-    return Request(
+    return DesignRequest(
         network, replace(options, timing=chosen_timing(keywords.get("timing"), network)), record, stopwatch
     )
 
 
 def _design_options(keywords: Mapping[str, Any]) -> DesignOptions:
-    names = (
-        field.name
-        for field in fields(DesignOptions)
-        if field.name not in ("timing", "reach", "risk_groups", "kept")
-    )
-    return DesignOptions(
-        **{
-            name: _CONVERSIONS.get(name, _plain)(keywords[name])
-            for name in names
-            if keywords.get(name) is not None
-        }
-    )
-
-
-def _plain(value: Any) -> Any:
-    return value.item() if hasattr(value, "item") else value
+    """The options that need no file, so that they are checked before any is read."""
+    names = (field.name for field in fields(DesignOptions) if field.name not in input_files(keywords))
+    stated = {name: keywords[name] for name in names if keywords.get(name) is not None}
+    if "architecture" in stated:
+        stated["architecture"] = architecture_named(str(stated["architecture"]))
+    if "export_model" in stated:
+        stated["export_model"] = Path(stated["export_model"])
+    return DesignOptions(**stated)
 
 
 def _describe(given: object) -> dict[str, str] | None:

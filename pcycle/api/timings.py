@@ -5,7 +5,7 @@ from pathlib import Path
 from design.files.timing_file import check_timing, load_stated_timing
 from design.model.network import Network
 from design.model.timing import Timing
-from pcycle.api.keywords import FilePath
+from pcycle.options import FilePath
 from scenarios.scenario import TimingOverrides
 
 

@@ -9,7 +9,6 @@ import time
 from collections.abc import Sequence
 from typing import NoReturn
 
-from pcycle.cli import terminal
 from pcycle.shadowing import require_own_packages
 from pcycle.stopwatch import Stopwatch
 
@@ -32,9 +31,15 @@ def main() -> NoReturn:
 def execute(arguments: Sequence[str], stopwatch: Stopwatch | None = None) -> int:
     """Run one command and return its exit status. Its time limit runs on `stopwatch`."""
     stopwatch = stopwatch or Stopwatch()
-    terminal.configure()
     try:
         require_own_packages()
+    except ImportError as error:
+        print(f"Error: {error}", file=sys.stderr)  # `terminal` needs those packages
+        return BAD_USAGE
+    from pcycle.cli import terminal
+
+    terminal.configure()
+    try:
         from pcycle.cli.app import invoke
 
         return invoke(list(arguments), stopwatch)
@@ -56,9 +61,11 @@ def _explain(error: BaseException) -> tuple[str, int]:
     if isinstance(error, OSError):
         return f"Error: {error.filename or 'the system'}: {error.strerror or error}.", BAD_USAGE
     from design.model.errors import NoDesignError, PcycleError
+    from pcycle.options import with_flags
 
     if isinstance(error, PcycleError):
-        return str(error) if isinstance(error, NoDesignError) else f"Error: {error}", error.exit_status
+        lead = "" if isinstance(error, NoDesignError) else "Error: "
+        return lead + with_flags(str(error)), error.exit_status
     return (
         f"Internal error ({type(error).__name__}: {error}). This is a fault in pcycle, not in your input. "
         "Set PCYCLE_TRACEBACK=1 to see where it happened.",

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from design.model.options import Progress
 from pcycle.cli import terminal
 from pcycle.cli.views.words import km_text
-from reports.text import gap_text
+from reports.text import gap_text, plain
 
 _TERMINAL_EVERY_S = 0.1
 _LOG_EVERY_S = 5.0
@@ -48,7 +48,7 @@ class ProgressLine:
         if now - self._shown_at < self._every_s:
             return
         self._shown_at = now
-        line = terminal.plain(f"{now - self._started:5.1f} s  {text}")
+        line = plain(f"{now - self._started:5.1f} s  {text}")
         if self._on_terminal:
             terminal.overwrite(line[: shutil.get_terminal_size().columns - 1])
         else:

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TextIO
 
-# Control characters, line separators, the marks that reorder text, and halves of characters.
-_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+from reports.text import plain
+
 _FIGURE = re.compile(r"-|>? ?[\d,.]+%?(?: to [\d,.]+%?)?")
 _GREEN, _RED, _BOLD = "1;32", "1;31", "1"
 
@@ -23,10 +23,6 @@ def configure() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-
-
-def plain(text: str) -> str:
-    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def show(*paragraphs: str) -> None:

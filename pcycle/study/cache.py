@@ -9,7 +9,7 @@ from pathlib import Path
 from design.files.atomic import replacing, write_text
 from design.files.design_file import save_design
 from design.model.options import DesignOptions
-from pcycle.api.request import Request
+from pcycle.api.request import DesignRequest
 from pcycle.study.cases import Finished
 from reports.study.results import StudyRow
 
@@ -19,7 +19,7 @@ CACHE_FOLDER = ".cache"
 class Cache:
     """A case is a design file, if it has one, and a row file whose first line is a checksum of both."""
 
-    def __init__(self, study_folder: Path, request: Request) -> None:
+    def __init__(self, study_folder: Path, request: DesignRequest) -> None:
         self._folder = study_folder / CACHE_FOLDER
         # The record holds the pcycle version and the checksum of each input file.
         self._inputs = _digest(ascii((request.network, request.record)).encode())

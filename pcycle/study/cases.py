@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from design.designer import reprice
-from design.model.architecture import Access, Architecture
+from design.model.architecture import Architecture
 from design.model.configuration import Design
 from design.model.errors import InputError, NoDesignError, listed
 from design.model.options import DesignOptions
-from pcycle.api import reserve
+from pcycle.api import time_budget
 from pcycle.api.designing import solve
-from pcycle.api.request import Request
+from pcycle.api.request import DesignRequest
+from pcycle.options import with_flags
 from pcycle.stopwatch import Stopwatch
 from reports.study.measure import measured_row
 from reports.study.results import StudyRow
@@ -33,7 +34,7 @@ def cases_of(
     share_converters: bool,
 ) -> list[DesignOptions]:
     """Every case in the order of the results. An option goes only to the cases that it can apply to."""
-    if share_converters and not any(each.access is Access.SECOND_ARC for each in architectures):
+    if share_converters and not any(each.converts_second_arc for each in architectures):
         raise InputError("--share-converters", "it applies to none of these cases", "Add --arch wWPpVWP.")
     return [
         replace(
@@ -43,11 +44,11 @@ def cases_of(
             joint=joint,
             routes=shared.routes if joint else None,
             fully_equipped=fully_equipped,
-            share_converters=share_converters and architecture.access is Access.SECOND_ARC,
+            share_converters=share_converters and architecture.converts_second_arc,
         )
         for joint in ((False, True) if shared.joint else (False,))
         for architecture in architectures
-        for fully_equipped in ((False, True) if architecture.access is Access.HELD else (False,))
+        for fully_equipped in ((False, True) if architecture.holds_every_converter else (False,))
         for alpha in alphas
     ]
 
@@ -69,11 +70,11 @@ def jobs_of(cases: Iterable[DesignOptions]) -> list[list[DesignOptions]]:
     return list(jobs.values())
 
 
-def run_job(request: Request, job: Sequence[DesignOptions]) -> list[Finished]:
+def run_job(request: DesignRequest, job: Sequence[DesignOptions]) -> list[Finished]:
     """Search once, then price and audit the design for each case. This runs in a worker."""
     own = replace(request, options=_searched(job[0]), stopwatch=Stopwatch())
     try:
-        design = solve(own, reserve_s=reserve.to_audit_s(request.network))
+        design = solve(own, afterwards_s=time_budget.to_audit_s(request.network))
     except NoDesignError as error:
         return [Finished(case, _row_without_design(case, error), None) for case in job]
     if design.provenance.get("interrupted"):
@@ -111,5 +112,5 @@ def _row_without_design(case: DesignOptions, error: NoDesignError) -> StudyRow:
         joint=case.joint,
         fully_equipped=case.fully_equipped,
         status="infeasible" if error.proved else "not found",
-        reason=f"{error.reason[:1].upper()}{error.reason[1:]}. {error.remedy}",
+        reason=with_flags(f"{error.reason[:1].upper()}{error.reason[1:]}. {error.remedy}"),
     )

@@ -12,10 +12,10 @@ from design.files.timing_file import timing_table
 from design.model.architecture import ARCHITECTURES, architecture_named
 from design.model.errors import InputError
 from design.model.options import DesignOptions
-from pcycle.api import reserve
-from pcycle.api.keywords import FilePath, NetworkSource, SearchKeywords, check_keywords
+from pcycle.api import time_budget
 from pcycle.api.paths import check_outputs
-from pcycle.api.request import Request, inputs_of, prepare
+from pcycle.api.request import DesignRequest, inputs_of, prepare
+from pcycle.options import FilePath, NetworkSource, SearchKeywords, check_keywords, declared
 from pcycle.study.cache import CACHE_FOLDER, Cache
 from pcycle.study.cases import case_name, cases_of, design_file_of, jobs_of, run_job
 from pcycle.workers import open_mapper
@@ -28,10 +28,6 @@ REPORT_FILE = "report.html"
 
 # From about this many working links, one case takes longer than starting a worker does.
 _HEAVY_LINKS = 100
-_SHARED_OPTIONS = (
-    *("routes", "time_limit_s", "gap", "method", "max_hops", "max_cycle_km", "max_recovery_ms"),
-    "allow_unprotected",
-)
 
 # Hears each row, whether it came from an earlier run, how many cases are done, and how many there are.
 RowListener = Callable[[StudyRow, bool, int, int], None]
@@ -63,7 +59,7 @@ def compare(
 
 @dataclass(frozen=True)
 class Sweep:
-    request: Request
+    request: DesignRequest
     cases: list[DesignOptions]
     folder: Path
     figures: FilePath | None
@@ -87,7 +83,7 @@ class Sweep:
                 if row := cache.find(case):
                     record(case, row, kept=True)
             jobs = jobs_of(case for case in self.cases if case_name(case) not in rows)
-            heavy = reserve.working_links(self.request.network) >= _HEAVY_LINKS
+            heavy = time_budget.working_links(self.request.network) >= _HEAVY_LINKS
             try:
                 for _, job in mapper.completed(partial(run_job, self.request), jobs, heavy):
                     for finished in job:
@@ -117,7 +113,9 @@ class Sweep:
 
     def _provenance(self) -> dict[str, Any]:
         shared = self.request.options
-        options = {name: getattr(shared, name) for name in _SHARED_OPTIONS}
+        told_elsewhere = ("joint", "solver", "timing")
+        names = (name for name in declared(SearchKeywords) if name not in told_elsewhere)
+        options = {name: getattr(shared, name) for name in names if hasattr(shared, name)}
         options["share_converters"] = any(case.share_converters for case in self.cases)
         if shared.timing:
             options["timing"] = timing_table(shared.timing)

@@ -64,7 +64,7 @@ def test_the_search_gets_what_is_left_of_the_limit(monkeypatch, spent_s, slowdow
 
     monkeypatch.setattr(design.designer, "design_network", spy)
     request = prepare("ring.csv", {"uniform": 1}, SimpleNamespace(elapsed_s=spent_s, slowdown=slowdown))
-    assert designing.solve(request, reserve_s=5).provenance["options"]["time_limit_s"] == 60
+    assert designing.solve(request, afterwards_s=5).provenance["options"]["time_limit_s"] == 60
     assert limits == [searched_s]
 
 

@@ -1,24 +1,28 @@
 import pcycle
 from pcycle.cli import terminal
-from pcycle.cli.flags import AvailabilityFlags, DesignArgument, JsonFlag, ReplayFlags, WorkerFlags
+from pcycle.cli.flags import DesignArgument, JsonFlag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
+from pcycle.options import (
+    ReplayKeywords,
+    WorkerKeywords,
+    YearsKeywords,
+)
 
 
 def command(
     design: DesignArgument,
-    years: AvailabilityFlags,
-    replaying: ReplayFlags,
-    workers: WorkerFlags,
+    years: YearsKeywords,
+    replaying: ReplayKeywords,
+    workers: WorkerKeywords,
     as_json: JsonFlag = False,
 ) -> int:
     """Simulate years of cuts and repairs, and give each lightpath's downtime."""
     from pcycle.cli.views.availability import show_availability
 
     with ProgressLine() as progress:
-        keywords = vars(years) | vars(replaying) | vars(workers)
         result = pcycle.availability(
-            open_design(design), **keywords, progress=progress.steps("simulating years")
+            open_design(design), **years, **replaying, **workers, progress=progress.steps("simulating years")
         )
     if as_json:
         terminal.show_json(result.to_dict())

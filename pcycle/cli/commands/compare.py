@@ -6,14 +6,15 @@ from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.flags import (
     FigureFlags,
-    InputFlags,
     JsonFlag,
     NetworkArgument,
-    SearchFlags,
-    WorkerFlags,
     flag,
 )
 from pcycle.cli.views.words import tell_warnings
+from pcycle.options import (
+    SearchKeywords,
+    WorkerKeywords,
+)
 
 
 def command(
@@ -26,27 +27,25 @@ def command(
     alphas: Annotated[
         list[float] | None, flag("--alpha", "KM", "A converter price. It repeats (100 to 500).")
     ] = None,
-    joint: Annotated[bool, flag("--joint", None, "Set joint designs beside the non-joint ones.")] = False,
-    search: SearchFlags,
-    inputs: InputFlags,
+    keywords: SearchKeywords,
     wanted: FigureFlags,
-    workers: WorkerFlags,
+    workers: WorkerKeywords,
     as_json: JsonFlag = False,
 ) -> int:
     """Compare architectures and converter prices.
 
-    The time limit is for each case. A study that was stopped resumes when it is run again.
+    --joint sets joint designs beside the others. The time limit is for each case.
+    A study that was stopped resumes when it is run again.
     """
     from pcycle.cli.views.study import show_study, study_passes, tell_row
     from pcycle.study.sweep import REPORT_FILE, RESULTS_FILE, plan_sweep
 
-    keywords = vars(search) | vars(inputs) | {"joint": joint}
     sweep = plan_sweep(
         network, keywords, Path(output), architectures or None, alphas or None, wanted.figures, wanted.formats
     )
     tell_warnings(sweep.request.network.warnings)
-    terminal.tell(f"{counted(len(sweep.cases), 'case')}, each with up to {search.time_limit_s:g} s")
-    study = sweep.run(workers.workers, workers.scheduler, tell_row)
+    terminal.tell(f"{counted(len(sweep.cases), 'case')}, each with up to {keywords['time_limit_s']:g} s")
+    study = sweep.run(workers["workers"], workers["scheduler"], tell_row)
     if as_json:
         terminal.show_json({"ok": study_passes(study), "rows": [asdict(row) for row in study.rows]})
     else:

@@ -3,35 +3,35 @@ from typing import Annotated
 import typer
 
 from pcycle.cli import terminal
-from pcycle.cli.flags import CaseFlags, InputFlags, JsonFlag, NetworkArgument, SearchFlags, flag
+from pcycle.cli.flags import JsonFlag, NetworkArgument, flag
 from pcycle.cli.progress import ProgressLine
 from pcycle.cli.views.words import show_exposed, tell_warnings
+from pcycle.options import (
+    DesignKeywords,
+)
 
 
 def command(
     context: typer.Context,
     network: NetworkArgument,
     output: Annotated[str, flag("--output -o", "FILE", "The design file to write.")],
-    case: CaseFlags,
-    search: SearchFlags,
-    inputs: InputFlags,
+    keywords: DesignKeywords,
     as_json: JsonFlag = False,
 ) -> int:
     """Design protection for a network. Ctrl-C saves the best design so far."""
     from design.files.design_file import save_design
     from design.files.interrupts import defer_interrupt
-    from pcycle.api import reserve
+    from pcycle.api import time_budget
     from pcycle.api.designing import solve
     from pcycle.api.paths import check_outputs
     from pcycle.api.request import inputs_of, prepare
     from pcycle.cli.views.design import design_json, exposed_by, show_design, show_design_verdict
 
-    keywords = vars(case) | vars(search) | vars(inputs)
-    check_outputs([output, case.export_model], inputs=inputs_of(network, keywords).values())
+    check_outputs([output, keywords["export_model"]], inputs=inputs_of(network, keywords).values())
     request = prepare(network, keywords, stopwatch=context.obj)
     tell_warnings(request.network.warnings)
     with ProgressLine() as progress:
-        design = solve(request, progress.search, reserve.to_save_s(request.network))
+        design = solve(request, progress.search, time_budget.to_save_s(request.network))
         with defer_interrupt():
             save_design(design, output)
     if as_json:

@@ -3,16 +3,19 @@ from typing import TYPE_CHECKING
 import pcycle
 from design.model.errors import counted, listed
 from pcycle.cli import terminal
-from pcycle.cli.flags import InputFlags, JsonFlag, NetworkArgument
+from pcycle.cli.flags import JsonFlag, NetworkArgument
 from pcycle.cli.views.words import km_text, tell_warnings
+from pcycle.options import (
+    InputKeywords,
+)
 
 if TYPE_CHECKING:
     from pcycle import Inspection
 
 
-def command(network: NetworkArgument, inputs: InputFlags, as_json: JsonFlag = False) -> int:
+def command(network: NetworkArgument, inputs: InputKeywords, as_json: JsonFlag = False) -> int:
     """Show what was read from a network, and whether it can be protected."""
-    found = pcycle.inspect(network, **vars(inputs))
+    found = pcycle.inspect(network, **inputs)
     if as_json:
         tell_warnings(found.warnings)
         terminal.show_json(found.to_dict())

@@ -5,17 +5,20 @@ import pcycle
 from design.model.errors import InputError
 from pcycle.cli import terminal
 from pcycle.cli.flags import (
-    AvailabilityFlags,
     DesignArgument,
     ExportFlags,
-    ReplayFlags,
     ScenarioArgument,
-    WorkerFlags,
     flag,
 )
 from pcycle.cli.opening import repeat_warnings
 from pcycle.cli.progress import ProgressLine
 from pcycle.cli.views.words import show_exposed
+from pcycle.options import (
+    OPTIONS,
+    ReplayKeywords,
+    WorkerKeywords,
+    YearsKeywords,
+)
 
 if TYPE_CHECKING:
     from pcycle import Evidence
@@ -29,33 +32,31 @@ def command(
     dual: Annotated[bool, flag("--dual", None, "Add every ordered pair of cuts.")] = False,
     availability: Annotated[bool, flag("--availability", None, "Add simulated years of cuts.")] = False,
     what_if: Annotated[bool, flag("--what-if", None, "Add the effect of smaller converter pools.")] = False,
-    replaying: ReplayFlags,
-    years: AvailabilityFlags,
+    replaying: ReplayKeywords,
+    years: YearsKeywords,
     wanted: ExportFlags,
-    workers: WorkerFlags,
+    workers: WorkerKeywords,
 ) -> int:
     """Audit a design and write its recovery report, as one HTML file."""
     from pcycle.api.reporting import Exports, gather, publish
 
-    if not availability and years != AvailabilityFlags():
+    if not availability and any(value != OPTIONS[name].flag.default for name, value in years.items()):
         raise InputError(
             "--years, --cut-rate, --repair-hours, --seed", "these set availability", "Add --availability."
         )
     exports = Exports(wanted.csv, wanted.figures, wanted.formats)
-    exports.check([output], [design, scenario, replaying.timing])
+    exports.check([output], [design, scenario, replaying["timing"]])
     with ProgressLine() as progress:
-        evidence = gather(design, scenario, **vars(replaying), progress=progress.steps("cutting every span"))
+        evidence = gather(design, scenario, **replaying, progress=progress.steps("cutting every span"))
         loaded = evidence.design
         repeat_warnings(loaded)
-        timed: dict[str, Any] = vars(workers) | {"timing": evidence.audit.replay.timing}
-        shared: dict[str, Any] = timed | {"allow_unprotected": replaying.allow_unprotected}
+        timed: dict[str, Any] = {**workers, "timing": evidence.audit.replay.timing}
+        shared: dict[str, Any] = timed | {"allow_unprotected": replaying["allow_unprotected"]}
         if dual:
             pairs = pcycle.simulate(loaded, dual=True, **shared, progress=progress.steps("cutting pairs"))
             evidence = replace(evidence, dual=pairs)
         if availability:
-            down = pcycle.availability(
-                loaded, **vars(years), **shared, progress=progress.steps("simulating years")
-            )
+            down = pcycle.availability(loaded, **years, **shared, progress=progress.steps("simulating years"))
             evidence = replace(evidence, availability=down)
         if what_if:
             curves = pcycle.converter_what_if(loaded, **timed, progress=progress.steps("shrinking pools"))

@@ -4,17 +4,18 @@ from typing import Annotated
 import typer
 
 from pcycle.cli import terminal
-from pcycle.cli.flags import CaseFlags, ExportFlags, InputFlags, JsonFlag, NetworkArgument, SearchFlags, flag
+from pcycle.cli.flags import ExportFlags, JsonFlag, NetworkArgument, flag
 from pcycle.cli.progress import ProgressLine
 from pcycle.cli.views.words import show_exposed, tell_warnings
+from pcycle.options import (
+    DesignKeywords,
+)
 
 
 def command(
     context: typer.Context,
     network: NetworkArgument,
-    case: CaseFlags,
-    search: SearchFlags,
-    inputs: InputFlags,
+    keywords: DesignKeywords,
     wanted: ExportFlags,
     output: Annotated[str, flag("--output -o", "DIR", "The folder for design.json and report.html.")] = "out",
     as_json: JsonFlag = False,
@@ -25,9 +26,8 @@ def command(
     from pcycle.cli.views.audit import FINDINGS_IN_BRIEF, show_audit_verdict, show_findings
     from pcycle.cli.views.design import design_json, show_design
 
-    keywords = vars(case) | vars(search) | vars(inputs)
     exports = Exports(wanted.csv, wanted.figures, wanted.formats)
-    exports.check([*run_files(output), case.export_model], inputs_of(network, keywords).values())
+    exports.check([*run_files(output), keywords["export_model"]], inputs_of(network, keywords).values())
     request = prepare(network, keywords, stopwatch=context.obj)
     tell_warnings(request.network.warnings)
     with ProgressLine() as progress:

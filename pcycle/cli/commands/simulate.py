@@ -2,9 +2,13 @@ from typing import Annotated
 
 import pcycle
 from pcycle.cli import terminal
-from pcycle.cli.flags import DesignArgument, JsonFlag, ReplayFlags, ScenarioArgument, WorkerFlags, flag
+from pcycle.cli.flags import DesignArgument, JsonFlag, ScenarioArgument, flag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
+from pcycle.options import (
+    ReplayKeywords,
+    WorkerKeywords,
+)
 
 
 def command(
@@ -14,8 +18,8 @@ def command(
     cuts: Annotated[list[str] | None, flag("--cut", "SPAN", "Cut only this span. It repeats.")] = None,
     dual: Annotated[bool, flag("--dual", None, "Cut every ordered pair of spans.")] = False,
     log: Annotated[str | None, flag("--log", "FILE", "Save every event, as .csv or else JSON Lines.")] = None,
-    replaying: ReplayFlags,
-    workers: WorkerFlags,
+    replaying: ReplayKeywords,
+    workers: WorkerKeywords,
     as_json: JsonFlag = False,
 ) -> int:
     """Replay every single span cut, chosen cuts, pairs of cuts, or a scenario."""
@@ -30,8 +34,8 @@ def command(
             cuts=cuts or (),
             dual=dual,
             log=log,
-            **vars(replaying),
-            **vars(workers),
+            **replaying,
+            **workers,
             progress=progress.steps("replaying"),
         )
     if as_json:

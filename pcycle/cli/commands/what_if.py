@@ -1,13 +1,17 @@
 import pcycle
 from pcycle.cli import terminal
-from pcycle.cli.flags import DesignArgument, JsonFlag, ReplayFlags, WorkerFlags
+from pcycle.cli.flags import DesignArgument, JsonFlag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
 from pcycle.cli.views.words import show_exposed
+from pcycle.options import (
+    ReplayKeywords,
+    WorkerKeywords,
+)
 
 
 def command(
-    design: DesignArgument, replaying: ReplayFlags, workers: WorkerFlags, as_json: JsonFlag = False
+    design: DesignArgument, replaying: ReplayKeywords, workers: WorkerKeywords, as_json: JsonFlag = False
 ) -> int:
     """Shrink each converter pool, and find the smallest that still restores every cut."""
     from pcycle.cli.views.audit import FINDINGS_IN_BRIEF, show_audit_verdict, show_findings
@@ -15,9 +19,9 @@ def command(
 
     loaded = open_design(design)
     with ProgressLine() as progress:
-        audit = pcycle.audit(loaded, **vars(replaying), progress=progress.steps("cutting every span"))
+        audit = pcycle.audit(loaded, **replaying, progress=progress.steps("cutting every span"))
         result = pcycle.converter_what_if(
-            loaded, timing=replaying.timing, **vars(workers), progress=progress.steps("shrinking pools")
+            loaded, timing=replaying["timing"], **workers, progress=progress.steps("shrinking pools")
         )
     if as_json:
         audited = audit.to_dict()

@@ -1,7 +1,7 @@
 """How much of a time limit to keep back for the work after the search.
 
 The rates are CPU time on networks of 11 to 100 nodes. An error in them matters only in proportion to the
-reserve, which is a small part of any limit that is long enough for the network.
+time kept back, which is a small part of any limit that is long enough for the network.
 """
 
 from collections import deque
