@@ -2,9 +2,11 @@
 
 import json
 import re
+import sys
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from design.model.errors import InputError, did_you_mean
@@ -16,6 +18,11 @@ _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
 _DEEP_TOML_KEY = re.compile(rf"(?:^|[{{,])[ \t\[]*+(?:{_KEY_PART}){{{MAX_NESTING}}}", re.MULTILINE)
 _MOST_SHOWN = 40
 
+KeyPath = tuple[
+    str | int, ...
+]  # keys and list positions (from 0) down to a value, such as ("spans", 1, "km")
+Locator = Callable[[KeyPath], str]  # how a message names that place, for a source that is not a text file
+
 
 class Fields:
     """One table of a file. A key outside `known` is an error, and each value is checked as it is read.
@@ -23,11 +30,13 @@ class Fields:
     `known` is None for a table whose keys are the user's own names.
     """
 
-    __slots__ = ("_file", "_table", "_trail")
+    __slots__ = ("_file", "_path", "_table")
 
-    def __init__(self, table: object, file: str, known: Collection[str] | None, trail: str = "") -> None:
+    def __init__(
+        self, table: object, file: str | Locator, known: Collection[str] | None, path: KeyPath = ()
+    ) -> None:
         self._file = file
-        self._trail = trail
+        self._path = path
         if not isinstance(table, dict):
             self.fail(None, f"{_shown(table)} is not a table of keys and values", _keys_hint(known))
         self._table: dict[str, Any] = table
@@ -46,8 +55,12 @@ class Fields:
         return iter(self._table)
 
     def place(self, key: str | None = None) -> str:
-        trail = self._trail if key is None else self._below(key)
-        return f"{self._file}, {trail}" if trail else self._file
+        path = self._path if key is None else (*self._path, key)
+        if callable(self._file):
+            return self._file(path)
+        return self._file + "".join(
+            f" #{step + 1}" if isinstance(step, int) else f", {step}" for step in path
+        )
 
     def fail(self, key: str | None, cause: str, remedy: str) -> NoReturn:
         raise InputError(self.place(key), cause, remedy)
@@ -70,9 +83,19 @@ class Fields:
 
     def names(self, key: str) -> tuple[str, ...]:
         items = self._list(key)
-        if type(items) is tuple:  # parse_json has already seen that these are all names
-            return items
+        if set(map(type, items)) == {str} and all(items):  # far quicker than a look at each
+            return tuple(items)
         return tuple(self._as_name(key, item) for item in items)
+
+    def optional_names(self, key: str) -> tuple[str, ...]:
+        return self.names(key) if key in self else ()
+
+    def flag(self, key: str) -> bool:
+        """False when it is left out."""
+        value = self._table.get(key)
+        if value is not None and not isinstance(value, bool):
+            self.fail(key, f"{_shown(value)} is not true or false", "Write one of them, with no quotes.")
+        return bool(value)
 
     def number(self, key: str, least: float, most: float) -> float:
         value = self.value(key)
@@ -94,14 +117,14 @@ class Fields:
         )
 
     def table(self, key: str, known: Collection[str] | None) -> "Fields":
-        return Fields(self.value(key), self._file, known, self._below(key))
+        return Fields(self.value(key), self._file, known, (*self._path, key))
 
     def tables(self, key: str, known: Collection[str], most: int) -> Iterator["Fields"]:
         """The tables of a list, which messages count from 1."""
         items = self._list(key)
         require_at_most(len(items), most, "entries", self.place(key))
-        trail = self._below(key)
-        return (Fields(item, self._file, known, f"{trail} #{count}") for count, item in enumerate(items, 1))
+        path = (*self._path, key)
+        return (Fields(item, self._file, known, (*path, index)) for index, item in enumerate(items))
 
     def free_table(self, key: str) -> dict[str, Any]:
         """A table that may hold any JSON, as long as it can be written back."""
@@ -116,9 +139,6 @@ class Fields:
         except ValueError:
             self.fail(key, "it holds a number that is infinite or NaN", "Write null in its place.")
         return plain
-
-    def _below(self, key: str) -> str:
-        return f"{self._trail}, {key}" if self._trail else key
 
     def _list(self, key: str) -> list[Any] | tuple[str, ...]:
         value = self.value(key)
@@ -149,8 +169,6 @@ class Fields:
 
 def parse_json(text: str, file: str) -> Any:
     """Parse JSON, refusing a repeated key. A list of names comes back as a tuple."""
-    # A switching plan repeats a few long arcs many times: sharing them as they are parsed keeps memory small.
-    shared: dict[str, tuple[str, ...]] = {}
 
     def build_table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table = dict(pairs)
@@ -158,17 +176,13 @@ def parse_json(text: str, file: str) -> Any:
             repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
             where = f"{file}, the table that begins {_shown(pairs[0][0])}: {_shown(pairs[0][1])}"
             raise InputError(where, f"{_shown(repeated)} is given twice", "Keep one of the two.")
+        # A switching plan repeats a few names millions of times: sharing them as they come keeps memory small.
         for key, value in pairs:
-            if type(value) is list and value and type(value[0]) is str:
-                try:
-                    joined = "\0".join(value)  # far quicker than looking at each item, or hashing it
-                except TypeError:
-                    continue
-                names = shared.get(joined)
-                if names is None and all(value) and joined.count("\0") == len(value) - 1:
-                    names = shared[joined] = tuple(value)
-                if names and len(names) == len(value):
-                    table[key] = names
+            if type(value) is str:
+                table[key] = sys.intern(value)
+            elif type(value) is list and value and type(value[0]) is str:
+                with suppress(TypeError):
+                    table[key] = tuple(map(sys.intern, value))
         return table
 
     def parse() -> Any:

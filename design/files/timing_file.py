@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from design.files.fields import Fields, parse_toml, require_version
 from design.files.text import read_text
-from design.model.errors import InputError, did_you_mean
+from design.model.errors import InputError
 from design.model.limits import MEBIBYTE
 from design.model.network import Network
-from design.model.timing import NODE_TIMING_KEYS, Timing
+from design.model.timing import NODE_TIMING_KEYS, Timing, require_known_nodes
 
 TOML_VERSION = 1
 MAX_TOML_BYTES = 16 * MEBIBYTE
@@ -47,6 +47,7 @@ def read_toml_file(path: Path, file: str) -> Fields:
 
 
 def read_stated_timing(parent: Fields) -> StatedTiming:
+    """Read the `timing` table that `parent` holds."""
     table = parent.table("timing", (*_NUMBER_KEYS, "nodes"))
     nodes = {}
     if "nodes" in table:
@@ -66,14 +67,7 @@ def timing_table(timing: Timing) -> dict[str, Any]:
 def check_timing(timing: Timing, network: Network, place: str) -> Timing:
     """Refuse figures that no file could hold, and a node that is not there, which would pass unnoticed."""
     read_stated_timing(Fields({"timing": timing_table(timing)}, place, None))
-    node_ids = {node.id: node for node in network.nodes}
-    for node in timing.nodes:
-        if node not in node_ids:
-            raise InputError(
-                f"{place}, timing, nodes",
-                f"the network has no node {node!r}",
-                f"{did_you_mean(node, node_ids)}Correct the name or remove its table.",
-            )
+    require_known_nodes(timing, network, place)
     return timing
 
 
