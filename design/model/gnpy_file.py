@@ -1,0 +1,17 @@
+"""The GNPy topology that a network was read from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class GnpyFile:
+    """`content` is the JSON object that holds the elements and connections, or the bytes of a workbook.
+
+    `sites` gives, for each node's id, the uid of its element, or its City in a workbook.
+    """
+
+    name: str
+    content: Mapping[str, Any] | bytes
+    sites: Mapping[str, str]
