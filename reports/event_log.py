@@ -6,6 +6,7 @@ from pathlib import Path
 
 from design.files.atomic import replacing
 from design.model.errors import InputError
+from reports.text import plain, spreadsheet_cell
 from simulator.results import LogEntry, Replay
 
 
@@ -17,11 +18,12 @@ def save_log(replay: Replay, path: Path) -> None:
         if path.suffix.lower() == ".csv":
             writer = csv.writer(file)
             writer.writerow(LogEntry._fields)
-            writer.writerows(map(_as_text, entry) for entry in replay.log)
+            writer.writerows(map(spreadsheet_cell, entry) for entry in replay.log)
         else:
-            file.writelines(f"{json.dumps(entry._asdict(), ensure_ascii=False)}\n" for entry in replay.log)
+            file.writelines(f"{_json_line(entry)}\n" for entry in replay.log)
 
 
-def _as_text(cell: object) -> object:
-    """Keep a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+def _json_line(entry: LogEntry) -> str:
+    """Names stay readable, unless one holds a character that only an escape can carry safely."""
+    line = json.dumps(entry._asdict(), ensure_ascii=False)
+    return line if plain(line) == line else json.dumps(entry._asdict())

@@ -5,6 +5,20 @@ from collections.abc import Iterable
 from design.model.errors import InputError, did_you_mean
 
 FIGURE_FORMATS = ("svg", "pdf", "png")
+FIGURE_NAMES = (
+    *(
+        "network",
+        "channels",
+        "pools",
+        "timeline",
+        "spread",
+        "scenario",
+        "dual_cuts",
+        "availability",
+        "what_if",
+    ),
+    *("cost", "efficiency", "converters"),
+)
 TABLE_NAMES = (
     "findings",
     "cuts",
@@ -22,6 +36,10 @@ TABLE_NAMES = (
     "what_if",
     "lightpaths",
 )
+
+
+class OutputWarning(UserWarning):
+    """The files were written, but the user should know something about them."""
 
 
 def check_figure_formats(formats: Iterable[str]) -> tuple[str, ...]:

@@ -8,9 +8,12 @@ from typing import Any
 from design.model.timing import BUDGET_TOLERANCE_MS
 
 NOTHING = "\N{EN DASH}"
+CLOSED_GAP = 1e-12  # the rounding of one subtraction
 
-# Controls, marks that reverse the text after them, and code points that UTF-8 or XML cannot carry.
-_UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# Controls, line separators, marks that reorder text, and code points that UTF-8 or XML cannot carry.
+_UNSHOWABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 _FORMULA = re.compile("\\s*[=+\\-@\uff1d\uff0b\uff0d\uff20]")
 
 
@@ -34,10 +37,20 @@ def some(names: Sequence[str], most: int = 4) -> str:
     return ", ".join(short(name) for name in names[:most]) + more
 
 
+def joined(parts: Sequence[str]) -> str:
+    """A list as a sentence has it: a, b and c."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def spreadsheet_text(text: str) -> str:
     """The text, behind an apostrophe if a spreadsheet would take it for a formula."""
     text = plain(text)
     return f"'{text}" if _FORMULA.match(text) else text
+
+
+def spreadsheet_cell(value: Any) -> Any:
+    """Text is guarded, and anything else is left as it is."""
+    return spreadsheet_text(value) if isinstance(value, str) else value
 
 
 def whole(value: float) -> str:
@@ -73,7 +86,9 @@ def percent(share: float, digits: int = 1) -> str:
 
 def gap_text(gap: float | None) -> str:
     """A gap. It is rounded up, so that only a closed one reads 0%."""
-    return "-" if gap is None else f"{math.ceil(gap * 1e4 - 1e-6) / 100:g}%"
+    if gap is None:
+        return "-"
+    return f"{max(math.ceil(gap * 1e4 - 1e-6), gap > CLOSED_GAP) / 100:g}%"
 
 
 def late_advice(budget_ms: float) -> str:

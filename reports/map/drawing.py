@@ -120,11 +120,11 @@ def _curves(
 
 
 def _clearing_bow(along: Points, across: Points, radius: float) -> float:
-    """The least sideways reach that keeps a curve clear of nodes at these places beside its chord."""
+    """The least sideways offset that keeps a curve clear of nodes at these places beside its chord."""
     beside = (along > 0) & (along < 1)
     bows = radius * np.array([0, 1.5, -1.5, 3, -3, 4.5, -4.5, 7, -7])
-    reach = bows[:, None] * 4 * along[beside] * (1 - along[beside])
-    clearance = np.abs(reach - across[beside]).min(axis=1, initial=2 * radius)
+    offset = bows[:, None] * 4 * along[beside] * (1 - along[beside])
+    clearance = np.abs(offset - across[beside]).min(axis=1, initial=2 * radius)
     return float(bows[clearance.argmax()])
 
 

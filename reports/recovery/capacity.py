@@ -1,4 +1,4 @@
-"""Where a design's channels lie: its rings, and what each wavelength of each span carries.
+"""Where a design's channels lie: the routes of its cycles, and what each wavelength of each span carries.
 
 A design may be broken, so ids that name nothing and wavelengths out of range are passed over here.
 The audit reports them.
@@ -14,7 +14,7 @@ from design.model.network import Network, Span
 
 
 @dataclass(frozen=True, slots=True)
-class Ring:
+class CycleRoute:
     """The unit cycles that share one route. `spans` and `nodes` are in the order of the first."""
 
     cycles: tuple[Cycle, ...]
@@ -68,13 +68,19 @@ class SpanUse:
         return {kind: "".join(rectangles) for kind, rectangles in parts.items()}
 
 
-def rings_of(design: Design) -> list[Ring]:
+def cycle_routes(design: Design) -> list[CycleRoute]:
     """The distinct routes of the cycles, those with most copies first."""
     copies: dict[frozenset[str], list[Cycle]] = {}
     for cycle in design.cycles:
         copies.setdefault(frozenset(cycle.spans), []).append(cycle)
-    rings = [_ring(design.network, cycles) for cycles in copies.values()]
-    return sorted(rings, key=lambda ring: -len(ring.cycles))
+    routes = [_route(design.network, cycles) for cycles in copies.values()]
+    return sorted(routes, key=lambda route: -len(route.cycles))
+
+
+def regenerators_by_node(design: Design) -> Counter[str]:
+    """The regenerators of every lightpath and cycle. Each is a pair of converters."""
+    holders: tuple[Lightpath | Cycle, ...] = (*design.lightpaths, *design.cycles)
+    return Counter(node for holder in holders for node in holder.regenerators)
 
 
 def span_uses(design: Design) -> list[SpanUse]:
@@ -96,17 +102,17 @@ def span_uses(design: Design) -> list[SpanUse]:
     return uses
 
 
-def _ring(network: Network, cycles: Sequence[Cycle]) -> Ring:
+def _route(network: Network, cycles: Sequence[Cycle]) -> CycleRoute:
     spans = [network.span_by_id[name] for name in cycles[0].spans if name in network.span_by_id]
     nodes: dict[str, None] = {}
     for span, following in zip(spans, spans[1:] + spans[:1], strict=True):
         ends = (span.a, span.b) if span.b in (following.a, following.b) else (span.b, span.a)
         nodes.update(dict.fromkeys(ends))
-    on_ring = set(cycles[0].spans)
+    on_route = set(cycles[0].spans)
     straddling = (
-        span.id for span in network.spans if span.a in nodes and span.b in nodes and span.id not in on_ring
+        span.id for span in network.spans if span.a in nodes and span.b in nodes and span.id not in on_route
     )
-    return Ring(
+    return CycleRoute(
         tuple(cycles),
         tuple(span.id for span in spans),
         tuple(nodes),

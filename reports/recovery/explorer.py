@@ -1,22 +1,22 @@
 """The data behind the page's map. static/explorer.js reads it.
 
-A large design has 200,000 plan entries, so spans, nodes and rings go by index, an arc is a stretch of its
-ring, lightpaths that fare alike are one group, and each distinct run of switching phases is listed once.
+A large design has 200,000 plan entries, so spans, nodes and routes go by index, an arc is a part of its
+route, lightpaths that fare alike are one bundle, and each distinct run of switching phases is listed once.
 """
 
 from collections.abc import Sequence
 from typing import Any
 
-from reports.recovery.capacity import Ring
+from reports.recovery.capacity import CycleRoute
 from reports.recovery.evidence import Evidence
-from reports.recovery.restorations import RING_SPEED_MS, Group, cut_result, groups_of
+from reports.recovery.restorations import RING_SPEED_MS, Bundle, bundles_of, cut_result
 from reports.text import beside_budget, short, some
 from simulator.results import Cut, End
 
 
-def explorer_data(evidence: Evidence, rings: Sequence[Ring]) -> dict[str, Any]:
+def explorer_data(evidence: Evidence, routes: Sequence[CycleRoute]) -> dict[str, Any]:
     network, replay = evidence.design.network, evidence.audit.replay
-    packer = _Packer(evidence, rings)
+    packer = _Packer(evidence, routes)
     cuts = {cut.spans[0]: cut for cut in replay.cuts}
     spans = [
         {
@@ -30,7 +30,7 @@ def explorer_data(evidence: Evidence, rings: Sequence[Ring]) -> dict[str, Any]:
     return {
         "nodes": [short(name, 60) for name in packer.nodes],
         "spans": spans,
-        "rings": [packer.ring(ring) for ring in rings],
+        "routes": [packer.route(route) for route in routes],
         "phases": list(packer.phases),
         "budgetMs": replay.timing.budget_ms,
         "ringSpeedMs": RING_SPEED_MS,
@@ -42,25 +42,25 @@ def _rounded(time_ms: float | None) -> float | None:
 
 
 class _Packer:
-    def __init__(self, evidence: Evidence, rings: Sequence[Ring]) -> None:
+    def __init__(self, evidence: Evidence, routes: Sequence[CycleRoute]) -> None:
         network = evidence.design.network
         ends = (end for span in network.spans for end in (span.a, span.b))
         names = dict.fromkeys([*(node.id for node in network.nodes), *ends])
         self.nodes = {name: index for index, name in enumerate(names)}
         self.phases: dict[tuple[float | None, ...], int] = {}
         self._spans = {name: index for index, name in enumerate(network.span_by_id)}
-        self._ring_of = {cycle.id: index for index, ring in enumerate(rings) for cycle in ring.cycles}
-        self._twice_round = [ring.spans * 2 for ring in rings]
+        self._route_of = {cycle.id: index for index, route in enumerate(routes) for cycle in route.cycles}
+        self._twice_round = [route.spans * 2 for route in routes]
         self._replay = evidence.audit.replay
 
-    def ring(self, ring: Ring) -> dict[str, Any]:
+    def route(self, route: CycleRoute) -> dict[str, Any]:
         return {
-            "name": some([cycle.id for cycle in ring.cycles]),
-            "copies": len(ring.cycles),
-            "km": round(ring.length_km),
-            "wavelengths": sorted({index for cycle in ring.cycles for index in cycle.wavelengths}),
-            "spans": [self._spans[name] for name in ring.spans],
-            "straddling": [self._spans[name] for name in ring.straddling],
+            "name": some([cycle.id for cycle in route.cycles]),
+            "copies": len(route.cycles),
+            "km": round(route.length_km),
+            "wavelengths": sorted({index for cycle in route.cycles for index in cycle.wavelengths}),
+            "spans": [self._spans[name] for name in route.spans],
+            "straddling": [self._spans[name] for name in route.straddling],
         }
 
     def cut(self, cut: Cut, ends: Sequence[str]) -> dict[str, Any]:
@@ -75,15 +75,15 @@ class _Packer:
             "converters": [
                 [peaks.get(end, 0), *(pools[end][:2] if end in pools else (0, 0))] for end in ends
             ],
-            "groups": [self._group(group) for group in groups_of(cut)],
+            "bundles": [self._bundle(bundle) for bundle in bundles_of(cut)],
         }
 
-    def _group(self, group: Group) -> list[Any]:
-        like = group.like
+    def _bundle(self, bundle: Bundle) -> list[Any]:
+        like = bundle.like
         return [
-            len(group.lightpaths),
-            some(group.lightpaths),
-            some(group.cycles, 2),
+            len(bundle.lightpaths),
+            some(bundle.lightpaths),
+            some(bundle.cycles, 2),
             self._arc(like.cycle, like.via),
             None if like.arc_km is None else round(like.arc_km),
             like.cause.value if like.cause else None,
@@ -97,15 +97,12 @@ class _Packer:
         return None if time_ms is None else beside_budget(time_ms, self._replay.timing.budget_ms)
 
     def _arc(self, cycle: str | None, via: tuple[str, ...]) -> list[Any]:
-        """[ring, first hop, hops], or [spans] for an arc of a broken plan that is no stretch of its ring."""
-        if via and cycle in self._ring_of:
-            ring = self._twice_round[self._ring_of[cycle]]
-            for stretch in (via, via[::-1]):
-                if (
-                    stretch[0] in ring
-                    and ring[(first := ring.index(stretch[0])) : first + len(via)] == stretch
-                ):
-                    return [self._ring_of[cycle], first, len(via)]
+        """[route, first hop, hops], or [spans] for an arc of a broken plan that is no part of its route."""
+        if via and cycle in self._route_of:
+            route = self._twice_round[self._route_of[cycle]]
+            for spans in (via, via[::-1]):
+                if spans[0] in route and route[(first := route.index(spans[0])) : first + len(via)] == spans:
+                    return [self._route_of[cycle], first, len(via)]
         return [[self._spans[name] for name in via if name in self._spans]]
 
     def _end(self, end: End) -> list[float | None]:

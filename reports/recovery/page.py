@@ -5,28 +5,28 @@ from pathlib import Path
 
 from design.files.atomic import write_text
 from design.model.timing import BUDGET_TOLERANCE_MS
-from reports.figures.canvas import inline_svg
-from reports.figures.catalogue import result_plots
-from reports.figures.pools import MOST_POOLS, ONE_PANEL
+from reports.canvas import inline_svg
+from reports.claims import stated_proof
 from reports.map.drawing import draw_network
 from reports.map.labels import ZOOMS
 from reports.page import render
 from reports.recovery import record
-from reports.recovery.capacity import rings_of, span_uses
+from reports.recovery.capacity import cycle_routes, span_uses
 from reports.recovery.evidence import Evidence
 from reports.recovery.explorer import explorer_data
-from reports.recovery.restorations import RING_SPEED_MS, restoration_times
+from reports.recovery.figures.catalogue import result_plots
+from reports.recovery.figures.pools import MOST_POOLS, ONE_PANEL
+from reports.recovery.restorations import RING_SPEED_MS, efficiency, restoration_times
 from reports.recovery.tables import pair_table, summary_tables
 from reports.recovery.verdict import availability_in_words, verdict_on
-from reports.study.measure import efficiency, stated_proof
 from simulator.results import Cause
 from simulator.results.availability import percent as nines
 
 
 def render_recovery_page(evidence: Evidence) -> str:
     design, audit = evidence.design, evidence.audit
-    rings, uses = rings_of(design), span_uses(design)
-    tables = summary_tables(evidence, rings, uses)
+    routes, uses = cycle_routes(design), span_uses(design)
+    tables = summary_tables(evidence, routes, uses)
     times = restoration_times(audit.replay)
     return render(
         "recovery.html",
@@ -51,10 +51,10 @@ def render_recovery_page(evidence: Evidence) -> str:
         figures={name: inline_svg(plot, name) for name, plot in result_plots(evidence).items()},
         drawing=draw_network(design.network),
         zooms=ZOOMS,
-        rings=rings,
+        routes=routes,
         uses=uses,
         span_index={name: index for index, name in enumerate(design.network.span_by_id)},
-        explorer=explorer_data(evidence, rings),
+        explorer=explorer_data(evidence, routes),
         record=record,
         pair_table=pair_table,
         nines=nines,

@@ -1,18 +1,25 @@
 """The closing part of a report: what went in, and how the result was made."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from design.model.architecture import Access, architecture_named
-from design.model.configuration import Design, Summary
-from design.model.errors import counted, listed
+from design.model.architecture import (
+    NET_VWP,
+    NET_WP,
+    VWP_CYCLES,
+    WP_ALWAYS,
+    WP_IF_REQUIRED,
+    architecture_named,
+)
+from design.model.configuration import Summary
 from design.model.network import Network
 from design.model.timing import Timing
+from reports.claims import not_carried as not_carried
 from reports.text import decimal, duration, gap_text, whole
 
 Facts = list[tuple[str, str]]
 
-_SHOWN_APART = ("inputs", "options", "input_options", "notes")
+_SHOWN_APART = ("inputs", "options", "input_options", "notes", "growth")
 _TIMING_NAMES = {
     "detection_ms": "Detection",
     "hold_off_ms": "Hold-off",
@@ -22,17 +29,32 @@ _TIMING_NAMES = {
     "budget_ms": "Budget",
 }
 
-_ACCESS_IN_WORDS = {
-    Access.NEVER: "No converters: a lightpath can use only a cycle on its own wavelength.",
-    Access.IF_REQUIRED: "Lightpaths and cycles keep one wavelength. Converters join them if they differ.",
-    Access.ALWAYS: "Lightpaths and cycles keep one wavelength. Every restored lightpath takes converters.",
-    Access.SECOND_ARC: "Lightpaths keep one wavelength. Cycles are converted at every node.",
-    Access.HELD: "Lightpaths and cycles are converted at every node.",
+
+class NodeModel(NamedTuple):
+    """An architecture in a sentence, and its two cells of the paper's Figure 10 that no design can change."""
+
+    sentence: str
+    conversion: str
+    tunable_lasers: bool
+
+
+_FIXED = "Lightpaths and cycles keep one wavelength."
+_NODE_MODELS = {
+    NET_WP: NodeModel(
+        "No converters: a lightpath can use only a cycle on its own wavelength.", "none", False
+    ),
+    WP_IF_REQUIRED: NodeModel(f"{_FIXED} Converters join them if they differ.", "selective", True),
+    WP_ALWAYS: NodeModel(f"{_FIXED} Every restored lightpath takes converters.", "mandatory", True),
+    VWP_CYCLES: NodeModel(
+        "Lightpaths keep one wavelength. Cycles are converted at every node.", "at every cycle node", True
+    ),
+    NET_VWP: NodeModel("Lightpaths and cycles are converted at every node.", "at every node", False),
 }
 
 
-def architecture_in_words(name: str) -> str:
-    return _ACCESS_IN_WORDS[architecture_named(name).access]
+def node_model(architecture: str) -> NodeModel:
+    """What the architecture of this name asks of a node."""
+    return _NODE_MODELS[architecture_named(architecture)]
 
 
 def network_facts(network: Network) -> Facts:
@@ -67,15 +89,10 @@ def timing_facts(timing: Timing) -> Facts:
     return facts
 
 
-def assumes_equipment(timing: Timing) -> bool:
-    return timing.switch_ms == Timing().switch_ms or timing.tuning_ms == Timing().tuning_ms
-
-
 def claim_facts(claim: Summary) -> Facts:
-    facts: Facts = [("Status", claim.status)] if claim.status else []
-    if claim.lower_bound is not None and claim.gap is not None:
-        facts += [("Lower bound", decimal(claim.lower_bound)), ("Gap", gap_text(claim.gap))]
-    return facts
+    if claim.lower_bound is None or claim.gap is None:
+        return []
+    return [("Lower bound", decimal(claim.lower_bound)), ("Gap", gap_text(claim.gap))]
 
 
 def provenance_facts(provenance: Mapping[str, Any]) -> Facts:
@@ -95,14 +112,6 @@ def notes(network: Network, provenance: Mapping[str, Any]) -> list[str]:
     stated = provenance.get("notes") or []
     sentences = stated if isinstance(stated, list | tuple) else [stated]
     return list(dict.fromkeys([*network.notes, *map(_in_words, sentences)]))
-
-
-def not_carried(design: Design) -> list[str]:
-    """A sentence on the demands that the design leaves out, if there are any."""
-    if not design.uncarried:
-        return []
-    pairs = listed(f"{demand.a} to {demand.b}" for demand in design.uncarried)
-    return [f"Not carried: no route joins the ends of {counted(len(design.uncarried), 'demand')} ({pairs})."]
 
 
 def _part(provenance: Mapping[str, Any], key: str) -> Facts:

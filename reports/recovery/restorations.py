@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 
 from design.model.errors import counted
-from reports.study.measure import is_converted
 from reports.text import whole
-from simulator.results import Cut, Outcome, Replay
+from simulator.results import Audit, Cut, Outcome, Replay
 
-# The recovery time of SONET/SDH rings, which operators measure every other scheme against.
+# The recovery time of SONET/SDH routes, which operators measure every other scheme against.
 RING_SPEED_MS = 50.0
 
 
 @dataclass(frozen=True, slots=True)
-class Group:
+class Bundle:
     """Lightpaths with the same arc, timeline and fate in one cut. `like` is the first of them."""
 
     like: Outcome
@@ -25,13 +24,23 @@ class Group:
         return f"{arc}, {'converted' if is_converted(self.like) else 'not converted'}"
 
 
-def groups_of(cut: Cut) -> list[Group]:
+def efficiency(audit: Audit) -> float | None:
+    """Protection km over working km."""
+    return audit.protection_km / audit.working_km if audit.working_km else None
+
+
+def is_converted(outcome: Outcome) -> bool:
+    """Whether the lightpath went through a converter on to its arc."""
+    return any(end.tuned_ms is not None for end in outcome.ends)
+
+
+def bundles_of(cut: Cut) -> list[Bundle]:
     """The lost first, then the slowest."""
     alike: dict[object, list[Outcome]] = {}
     for outcome in cut.lightpaths:
         alike.setdefault((outcome.via, outcome.ends, outcome.cause, outcome.restored_ms), []).append(outcome)
-    groups = [
-        Group(
+    bundles = [
+        Bundle(
             outcomes[0],
             tuple(outcome.id for outcome in outcomes),
             tuple(dict.fromkeys(outcome.cycle for outcome in outcomes if outcome.cycle is not None)),
@@ -39,7 +48,7 @@ def groups_of(cut: Cut) -> list[Group]:
         for outcomes in alike.values()
     ]
     return sorted(
-        groups, key=lambda group: (group.like.restored_ms is not None, -(group.like.restored_ms or 0))
+        bundles, key=lambda bundle: (bundle.like.restored_ms is not None, -(bundle.like.restored_ms or 0))
     )
 
 

@@ -5,10 +5,9 @@ from dataclasses import astuple
 
 import pandas as pd
 
-from reports.recovery.capacity import Ring, SpanUse, rings_of, span_uses
+from reports.recovery.capacity import CycleRoute, SpanUse, cycle_routes, span_uses
 from reports.recovery.evidence import Evidence
-from reports.recovery.restorations import cut_result
-from reports.study.measure import is_converted
+from reports.recovery.restorations import cut_result, is_converted
 from reports.text import causes_in_words
 from simulator.results import Audit, Availability, ConverterWhatIf, Cut, Replay
 
@@ -16,13 +15,13 @@ from simulator.results import Audit, Availability, ConverterWhatIf, Cut, Replay
 def recovery_tables(evidence: Evidence) -> dict[str, pd.DataFrame]:
     """Every table, by the name of its CSV file."""
     return {
-        **summary_tables(evidence, rings_of(evidence.design), span_uses(evidence.design)),
+        **summary_tables(evidence, cycle_routes(evidence.design), span_uses(evidence.design)),
         "lightpaths": _lightpaths(evidence.audit.replay),
     }
 
 
 def summary_tables(
-    evidence: Evidence, rings: Sequence[Ring], uses: Sequence[SpanUse]
+    evidence: Evidence, routes: Sequence[CycleRoute], uses: Sequence[SpanUse]
 ) -> dict[str, pd.DataFrame]:
     """All but the one with a row per lightpath per cut, which is too long for a page."""
     audit = evidence.audit
@@ -30,7 +29,7 @@ def summary_tables(
         "findings": _frame("code message span node cycle lightpath", map(astuple, audit.findings)),
         "cuts": _cuts(evidence),
         "pools": _pools(audit),
-        "cycles": _cycles(rings, audit),
+        "cycles": _cycles(routes, audit),
         "channels": _channels(uses, audit),
         "exposed": _exposed(audit.replay),
     }
@@ -99,19 +98,19 @@ def _pools(audit: Audit) -> pd.DataFrame:
     )
 
 
-def _cycles(rings: Sequence[Ring], audit: Audit) -> pd.DataFrame:
+def _cycles(routes: Sequence[CycleRoute], audit: Audit) -> pd.DataFrame:
     unused = set(audit.slack.unused_cycles)
     return _frame(
         "cycles copies unused_copies hops straddling length_km route",
         (
             (
-                ", ".join(cycle.id for cycle in ring.cycles),
-                len(ring.cycles),
-                sum(cycle.id in unused for cycle in ring.cycles),
-                *(len(ring.spans), len(ring.straddling), ring.length_km),
-                " \N{EN DASH} ".join(ring.nodes),
+                ", ".join(cycle.id for cycle in route.cycles),
+                len(route.cycles),
+                sum(cycle.id in unused for cycle in route.cycles),
+                *(len(route.spans), len(route.straddling), route.length_km),
+                " \N{EN DASH} ".join(route.nodes),
             )
-            for ring in rings
+            for route in routes
         ),
     )
 

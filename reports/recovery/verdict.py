@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from design.model.errors import counted, listed
+from reports.claims import bridge_guesses, caveats, claim_about, conditions_of, not_carried, stated_proof
 from reports.recovery.evidence import Evidence
-from reports.recovery.record import not_carried
 from reports.recovery.restorations import cut_result
 from reports.text import beside_budget, causes_in_words, decimal, late_advice, percent
 from simulator.results import Availability, Downtime, Replay
@@ -14,11 +14,16 @@ from simulator.results.availability import percent as nines
 
 @dataclass(frozen=True)
 class Verdict:
-    """`tone` is `exposed` for a pass that leaves traffic unprotected. `further` goes beyond single cuts."""
+    """`tone` is `exposed` for a pass that leaves traffic unprotected. `further` goes beyond single cuts.
+
+    `caveats` are what was assumed or not checked, and `guesses` the reader's warnings that could overturn it.
+    """
 
     tone: Literal["pass", "exposed", "fail"]
     headline: str
     reasons: tuple[str, ...]
+    caveats: tuple[str, ...]
+    guesses: tuple[str, ...]
     further: tuple[str, ...]
 
 
@@ -31,7 +36,9 @@ def verdict_on(evidence: Evidence) -> Verdict:
         tone if evidence.ok else "fail",
         _headline(evidence, bool(left_out)),
         reasons,
-        tuple(_beyond_single_cuts(evidence)),
+        tuple(caveats(replay)),
+        tuple(bridge_guesses(evidence.design.network)),
+        (*_cost_claim(evidence), *_beyond_single_cuts(evidence)),
     )
 
 
@@ -86,6 +93,13 @@ def _exposure(replay: Replay) -> list[str]:
         f"Exposed: {counted(len(lightpaths), 'lightpath')} on {counted(len(spans), 'unprotected span')}"
         f" ({listed(spans)}). A cut there lasts until it is repaired."
     ]
+
+
+def _cost_claim(evidence: Evidence) -> list[str]:
+    gap = stated_proof(evidence.design, evidence.audit).gap
+    if gap is None or not evidence.audit.ok:
+        return []
+    return [claim_about("By its own summary, this design", gap, conditions_of(evidence.design))]
 
 
 def _beyond_single_cuts(evidence: Evidence) -> list[str]:

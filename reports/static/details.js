@@ -1,4 +1,4 @@
-// The panel beside the map. Names only ever become text nodes. reports/explorer.py describes the data.
+// The panel beside the map. Names only ever become text nodes. recovery/explorer.py describes the data.
 function element(tag, className, ...children) {
   const made = Object.assign(document.createElement(tag), className ? { className } : {});
   if (tag === "button") made.type = "button";
@@ -25,14 +25,14 @@ function detailViews(data, actions) {
     return button;
   }
 
-  function arcSpans([ring, first, hops]) {
-    if (Array.isArray(ring)) return ring;
-    const { spans } = data.rings[ring];
+  function arcSpans([route, first, hops]) {
+    if (Array.isArray(route)) return route;
+    const { spans } = data.routes[route];
     return [...spans, ...spans].slice(first, first + hops);
   }
 
-  function groupsOf(span) {
-    return (span.cut?.groups ?? []).map(([count, lightpaths, cycles, arc, km, cause, time, late, ends]) => ({
+  function bundlesOf(span) {
+    return (span.cut?.bundles ?? []).map(([count, lightpaths, cycles, arc, km, cause, time, late, ends]) => ({
       count, lightpaths, cycles, km, cause, time, late, ends,
       arc: arcSpans(arc),
     }));
@@ -59,16 +59,16 @@ function detailViews(data, actions) {
     return element("span", "lane", element("span", "where", data.nodes[node]), track);
   }
 
-  function groupItem(span, group, limitMs) {
-    const converted = group.ends.some(([phases]) => data.phases[phases][4] !== null);
-    const fate = group.cause ? `lost: ${group.cause}` : group.time + (group.late ? ", late" : "");
-    const arc = group.km === null ? "no arc" : `${number(group.km)} km arc of ${group.cycles}`;
+  function bundleItem(span, bundle, limitMs) {
+    const converted = bundle.ends.some(([phases]) => data.phases[phases][4] !== null);
+    const fate = bundle.cause ? `lost: ${bundle.cause}` : bundle.time + (bundle.late ? ", late" : "");
+    const arc = bundle.km === null ? "no arc" : `${number(bundle.km)} km arc of ${bundle.cycles}`;
     return element(
       "button",
-      "plain group",
-      element("span", "heading", element("b", "", group.lightpaths), element("b", group.cause || group.late ? "bad" : "", fate)),
-      element("span", "about", `${counted(group.count, "lightpath")} · ${arc}${converted ? " · converted" : ""}`),
-      ...group.ends.map((end, side) => lane(span.ends[side], end, limitMs)),
+      "plain bundle",
+      element("span", "heading", element("b", "", bundle.lightpaths), element("b", bundle.cause || bundle.late ? "bad" : "", fate)),
+      element("span", "about", `${counted(bundle.count, "lightpath")} · ${arc}${converted ? " · converted" : ""}`),
+      ...bundle.ends.map((end, side) => lane(span.ends[side], end, limitMs)),
     );
   }
 
@@ -97,16 +97,16 @@ function detailViews(data, actions) {
     const { cut } = span;
     const title = element("h3", "", `Cut of ${span.name}`);
     if (!cut?.affected) return [title, element("p", "", `${number(span.km)} km. It interrupts no lightpath.`)];
-    const groups = groupsOf(span);
+    const bundles = bundlesOf(span);
     const limitMs = 1.03 * Math.max(cut.worstMs ?? 0, data.ringSpeedMs);
-    const items = groups.map((group) => groupItem(span, group, limitMs));
+    const items = bundles.map((bundle) => bundleItem(span, bundle, limitMs));
     const pick = (chosen) => {
       items.forEach((item, place) => item.setAttribute("aria-pressed", place === chosen));
-      actions.showArcs(index, groups.filter((group) => !group.cause).flatMap((group) => group.arc), groups[chosen]);
+      actions.showArcs(index, bundles.filter((bundle) => !bundle.cause).flatMap((bundle) => bundle.arc), bundles[chosen]);
     };
     items.forEach((item, place) => item.addEventListener("click", () => pick(place)));
     pick(0);
-    const list = element("div", "groups", ...items);
+    const list = element("div", "bundles", ...items);
     const slowest = cut.worstMs === null ? "" : `, the slowest in ${cut.worst}`;
     const summary = `${number(cut.restored)} of ${counted(cut.affected, "lightpath")} restored${slowest}.`;
     return [
@@ -124,13 +124,13 @@ function detailViews(data, actions) {
   }
 
   function cycleView(index) {
-    const ring = data.rings[index];
-    const copies = ring.copies === 1 ? "One copy" : `${number(ring.copies)} copies`;
-    const some = ring.wavelengths.slice(0, 12).join(", ") + (ring.wavelengths.length > 12 ? " and more" : "");
+    const route = data.routes[index];
+    const copies = route.copies === 1 ? "One copy" : `${number(route.copies)} copies`;
+    const some = route.wavelengths.slice(0, 12).join(", ") + (route.wavelengths.length > 12 ? " and more" : "");
     return [
-      element("h3", "", `${ring.copies === 1 ? "Cycle" : "Cycles"} ${ring.name}`),
-      element("p", "", `${copies}, ${number(ring.km)} km round, on wavelength${ring.wavelengths.length === 1 ? "" : "s"} ${some}.`),
-      element("div", "groups", ...spanList("on-ring", "on it", ring.spans), ...spanList("across-ring", "straddling it", ring.straddling)),
+      element("h3", "", `${route.copies === 1 ? "Cycle" : "Cycles"} ${route.name}`),
+      element("p", "", `${copies}, ${number(route.km)} km round, on wavelength${route.wavelengths.length === 1 ? "" : "s"} ${some}.`),
+      element("div", "bundles", ...spanList("on-ring", "on it", route.spans), ...spanList("across-ring", "straddling it", route.straddling)),
     ];
   }
 

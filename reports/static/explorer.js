@@ -10,9 +10,9 @@
       choose("span", index);
       details.focus({ preventScroll: true }); // the button that was pressed has just gone
     },
-    showArcs(index, arcs, group) {
-      const role = group.cause ? "failed-arc" : "ring";
-      map.mark("span", { arcs: [...new Set(arcs)], [role]: group.arc, cut: [index] }, data.spans[index].ends);
+    showArcs(index, arcs, bundle) {
+      const role = bundle.cause ? "failed-arc" : "ring";
+      map.mark("span", { arcs: [...new Set(arcs)], [role]: bundle.arc, cut: [index] }, data.spans[index].ends);
     },
   });
   let cameFrom = null;
@@ -22,7 +22,7 @@
       map.mark(view, { cut: [index] }, data.spans[index].ends);
       map.reveal(index);
     } else if (view === "cycle") {
-      map.mark(view, { ring: data.rings[index].spans, straddling: data.rings[index].straddling });
+      map.mark(view, { ring: data.routes[index].spans, straddling: data.routes[index].straddling });
     } else map.mark(view);
     details.replaceChildren(...views[view](index).filter(Boolean));
 
@@ -37,7 +37,7 @@
     cameFrom = null;
   }
 
-  for (const [view, things] of [["span", data.spans], ["cycle", data.rings]]) {
+  for (const [view, things] of [["span", data.spans], ["cycle", data.routes]]) {
     const chooser = choosers[view];
     chooser.append(new Option("", ""), ...things.map((thing, index) => new Option(thing.name, index)));
     chooser.addEventListener("change", () => (chooser.value ? choose(view, Number(chooser.value)) : choose("all")));

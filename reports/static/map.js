@@ -95,8 +95,8 @@ function networkMap(svg, chooseSpan) {
       makeTabStop(spans.get(index));
       const at = middleOf(spans.get(index));
       svg.getElementById("cut-mark").setAttribute("transform", `translate(${at.x} ${at.y})`);
-      const reach = 0.5 / zooms[level];
-      if (Math.abs(at.x - centre.x) > width * reach || Math.abs(at.y - centre.y) > height * reach) look(at);
+      const margin = 0.5 / zooms[level];
+      if (Math.abs(at.x - centre.x) > width * margin || Math.abs(at.y - centre.y) > height * margin) look(at);
     },
   };
 }

@@ -109,4 +109,4 @@ def _difference(first: StudyRow, second: StudyRow) -> float:
 
 
 def _proved(*rows: StudyRow) -> bool:
-    return all(row.status == "optimal" for row in rows)
+    return all(row.optimal for row in rows)

@@ -1,10 +1,9 @@
 """Turn one audited design into a row of a study."""
 
-import math
-from dataclasses import replace
-
-from design.model.configuration import Design, Summary
-from reports.recovery.record import not_carried
+from design.model.configuration import Design
+from reports.claims import conditions_of, not_carried, stated_proof
+from reports.recovery.capacity import regenerators_by_node
+from reports.recovery.restorations import efficiency, is_converted
 from reports.study.results import StudyRow
 from simulator.results import Audit, Outcome
 
@@ -36,23 +35,9 @@ def measured_row(
         retuned_share=_retuned(design, restored) / len(restored) if restored else None,
         reason=audit.findings[0].message if audit.findings else " ".join(not_carried(design)),
         design_file=design_file,
+        conditions=" and with ".join(conditions_of(design)),
+        regenerators=regenerators_by_node(design).total(),
     )
-
-
-def stated_proof(design: Design, audit: Audit) -> Summary:
-    """The summary's status and bound, against the audit's sums. They are void if its cost is another."""
-    claim = design.summary or Summary()
-    if claim.total_cost is None or not math.isclose(claim.total_cost, audit.total_cost, rel_tol=1e-6):
-        return Summary()
-    return replace(claim, working_km=audit.working_km)
-
-
-def efficiency(audit: Audit) -> float | None:
-    return audit.protection_km / audit.working_km if audit.working_km else None
-
-
-def is_converted(outcome: Outcome) -> bool:
-    return any(end.tuned_ms is not None for end in outcome.ends)
 
 
 def _retuned(design: Design, restored: list[Outcome]) -> int:

@@ -1,14 +1,12 @@
 """The report of `pcycle compare`."""
 
-from itertools import groupby
-
-from reports.figures.canvas import inline_svg
-from reports.figures.study import study_plots
+from reports.canvas import inline_svg
 from reports.page import render
 from reports.recovery import record
 from reports.study import tables as study_tables
-from reports.study.break_even import cheapest_choices
+from reports.study.figures import study_plots
 from reports.study.results import Study
+from reports.study.verdict import headline, study_claims
 from reports.text import decimal
 
 
@@ -21,7 +19,8 @@ def render_study_page(study: Study) -> str:
         network=study.network,
         provenance=study.provenance,
         record=record,
-        headline=_headline(study),
+        headline=headline(study),
+        claims=study_claims(study),
         unusable=_unusable(study),
         figures={name: inline_svg(plot, name) for name, plot in study_plots(study).items()},
         choices=study_tables.choice_table(study),
@@ -30,17 +29,6 @@ def render_study_page(study: Study) -> str:
         evaluation=study_tables.evaluation_table(study),
         cases=study_tables.case_table(study),
     )
-
-
-def _headline(study: Study) -> str:
-    runs = [
-        (series, [decimal(choice.best.alpha) for choice in run])
-        for series, run in groupby(cheapest_choices(study), key=lambda choice: choice.best.series)
-    ]
-    if not runs:
-        return "No case has a design that passes its audit"
-    parts = [f"{series} at alpha {' to '.join(prices[:1] + prices[1:][-1:])}" for series, prices in runs]
-    return f"Lowest cost: {'; '.join(parts)}"
 
 
 def _unusable(study: Study) -> list[tuple[str, str, str, str]]:

@@ -1,11 +1,14 @@
 """The results of a comparison of architectures, as plain values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
-from design.model.architecture import Access, architecture_named
-from design.model.network import Network
+from design.model.architecture import architecture_named
+from design.model.network import Network, RiskGroups
+from design.model.reach import Reach
+from design.model.timing import Timing
+from reports.claims import is_closed
 
 Status = Literal["optimal", "feasible", "infeasible", "not found"]
 
@@ -17,6 +20,7 @@ class StudyRow:
     A case with no design has a `reason` and no measurements: it is `infeasible` if that was proved, and
     `not found` if not. `ok` is the audit's verdict. Of all restorations, over every single cut,
     `converted_share` pass through a converter on to their cycle and `retuned_share` change wavelength.
+    `conditions` are what the bound depends on that the user did not state, as words to follow "with".
     """
 
     architecture: str
@@ -38,19 +42,27 @@ class StudyRow:
     retuned_share: float | None = None
     reason: str = ""
     design_file: str = ""
+    conditions: str = ""
+    regenerators: int | None = None
+    longest_stretch_km: float | None = None
 
     @property
     def variant(self) -> str:
         """The architecture and how it is equipped."""
         if self.fully_equipped:
             return f"{self.architecture} fully equipped"
-        can_be_full = architecture_named(self.architecture).access is Access.HELD
+        can_be_full = architecture_named(self.architecture).holds_every_converter
         return f"{self.architecture} partly equipped" if can_be_full else self.architecture
 
     @property
     def series(self) -> str:
         """The name of the curve that this case is a point on."""
         return f"joint {self.variant}" if self.joint else self.variant
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound meets the cost. The status says only that the gap asked for was reached."""
+        return is_closed(self.gap)
 
     @property
     def usable(self) -> bool:
@@ -65,6 +77,10 @@ class Study:
     network: Network
     rows: tuple[StudyRow, ...]
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    _: KW_ONLY
+    reach: Reach | None = None
+    risk_groups: RiskGroups = field(default_factory=dict)
+    timing: Timing | None = None
 
     def curves(self) -> dict[str, list[StudyRow]]:
         """The cases of each series, by rising price."""

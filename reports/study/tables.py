@@ -5,19 +5,11 @@ from dataclasses import astuple, fields
 
 import pandas as pd
 
-from design.model.architecture import Access, architecture_named
+from reports.claims import claim_words
+from reports.recovery.record import node_model
 from reports.study.break_even import break_even_prices, cheapest_choices
 from reports.study.results import Study, StudyRow
-from reports.text import NOTHING, gap_text, percent, tenths, whole
-
-# The two columns of the paper's Figure 10 that follow from the node model and not from a design.
-_CONVERSION_AND_TUNING = {
-    Access.NEVER: ("none", "no"),
-    Access.IF_REQUIRED: ("selective", "yes"),
-    Access.ALWAYS: ("mandatory", "yes"),
-    Access.SECOND_ARC: ("at every cycle node", "yes"),
-    Access.HELD: ("at every node", "no"),
-}
+from reports.text import NOTHING, percent, tenths, whole
 
 
 def results_table(study: Study) -> pd.DataFrame:
@@ -38,11 +30,12 @@ def case_table(study: Study) -> pd.DataFrame:
 
 
 def standing(row: StudyRow) -> str:
+    """What is known of a case, in a few words. A star marks a bound that has conditions."""
     if row.ok is False:
         return "failed its audit"
-    if row.status != "feasible":
+    if row.total_cost is None:
         return row.status
-    return "not proved, no bound" if row.gap is None else f"not proved, gap {gap_text(row.gap)}"
+    return claim_words(row.gap) + ("*" if row.conditions and row.gap is not None else "")
 
 
 def choice_table(study: Study) -> pd.DataFrame:
@@ -106,15 +99,15 @@ def evaluation_table(study: Study) -> pd.DataFrame:
     rows = []
     for series, cases in study.curves().items():
         usable = [row for row in cases if row.usable]
-        conversion, tunable = _CONVERSION_AND_TUNING[architecture_named(cases[0].architecture).access]
+        model = node_model(cases[0].architecture)
         rows.append(
             {
                 "series": series,
-                "conversion": conversion,
+                "conversion": model.conversion,
                 "efficiency_range": _range([row.efficiency for row in usable], percent),
                 "converters_range": _range([row.converters for row in usable], whole),
                 "retuned_range": _range([row.retuned_share for row in usable], _whole_percent),
-                "tunable": tunable,
+                "tunable": "yes" if model.tunable_lasers else "no",
                 "converted_range": _range([row.converted_share for row in usable], _whole_percent),
                 "worst_range": _range([row.worst_ms for row in usable], tenths),
                 "standing": _weakest_standing(usable) if usable else _why_none(cases),
@@ -124,7 +117,7 @@ def evaluation_table(study: Study) -> pd.DataFrame:
 
 
 def _weakest_standing(rows: Sequence[StudyRow]) -> str:
-    return standing(max(rows, key=lambda row: (row.status != "optimal", row.gap is None, row.gap)))
+    return standing(max(rows, key=lambda row: (row.gap is None, row.gap, bool(row.conditions))))
 
 
 def _why_none(rows: Sequence[StudyRow]) -> str:

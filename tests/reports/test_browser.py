@@ -97,7 +97,7 @@ def test_a_span_on_the_map_shows_its_cut_arcs_converters_and_timeline(visit, fiv
     assert marked(page, "ring") == ["A-B", "C-A"]
     assert page.inner_text("#cut-table .chosen td") == "B-C"
 
-    converted, direct = page.locator(".group").all()
+    converted, direct = page.locator(".bundle").all()
     assert "600 km arc of P1 · converted" in converted.inner_text()
     assert "22.2 ms" in converted.inner_text()  # 22.25, rounded as in the table
     assert converted.locator(".tuning").count() == 2
@@ -132,7 +132,7 @@ def test_a_lost_lightpath_shows_its_cause(visit):
     page = visit(render_recovery_page(examined(five_node(protection=plan))))
     page.select_option("#choose-span", label="B-C")
     assert "1 of 2 lightpaths restored" in page.inner_text("#details")
-    assert "lost: " in page.inner_text(".group[aria-pressed=true]")
+    assert "lost: " in page.inner_text(".bundle[aria-pressed=true]")
     assert (marked(page, "failed-arc"), marked(page, "arcs")) == (["A-B", "D-E"], ["A-B", "C-A"])
 
 

@@ -2,24 +2,26 @@ from dataclasses import replace
 
 from design.model.configuration import Cycle
 from design.model.network import Span
-from reports.recovery.capacity import rings_of, span_uses
+from reports.recovery.capacity import cycle_routes, span_uses
 from tests.reports.examples import five_node, grid
 
 
-def test_copies_of_a_cycle_are_one_ring_whichever_way_they_run():
+def test_copies_of_a_cycle_are_one_route_whichever_way_they_run():
     design = five_node()
     (cycle,) = design.cycles
     small = Cycle("P0", ("A-B", "B-C", "C-A"), (2, 2, 2))
-    ring, other = rings_of(replace(design, cycles=(small, cycle, Cycle("P2", cycle.spans[::-1], (3,) * 5))))
-    assert [each.id for each in ring.cycles] == ["P1", "P2"]
-    assert (ring.nodes, ring.straddling, ring.length_km) == (tuple("ABDEC"), ("B-C", "C-D"), 1500)
+    route, other = cycle_routes(
+        replace(design, cycles=(small, cycle, Cycle("P2", cycle.spans[::-1], (3,) * 5)))
+    )
+    assert [each.id for each in route.cycles] == ["P1", "P2"]
+    assert (route.nodes, route.straddling, route.length_km) == (tuple("ABDEC"), ("B-C", "C-D"), 1500)
     assert other.straddling == ()
 
 
 def test_a_span_parallel_to_one_on_the_ring_straddles_it():
     design = five_node()
     network = replace(design.network, spans=(*design.network.spans, Span("A-B 2", "B", "A", 90, 1)))
-    assert "A-B 2" in rings_of(replace(design, network=network))[0].straddling
+    assert "A-B 2" in cycle_routes(replace(design, network=network))[0].straddling
 
 
 def test_several_fibres_share_a_cell():

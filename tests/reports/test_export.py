@@ -1,5 +1,6 @@
 import csv
 import re
+from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import matplotlib
@@ -8,11 +9,13 @@ import pandas as pd
 import pytest
 
 from design.model.errors import InputError
-from reports.export import csv_text, write_figures, write_tables
-from reports.figures.canvas import figure_bytes
-from reports.figures.catalogue import result_plots
-from reports.formats import TABLE_NAMES
+from reports.canvas import figure_files
+from reports.export import csv_text, write_figures, write_study_figures, write_tables
+from reports.formats import FIGURE_NAMES, TABLE_NAMES, OutputWarning
+from reports.recovery.figures.catalogue import design_plots, result_plots
+from reports.recovery.page import render_recovery_page
 from reports.recovery.tables import recovery_tables
+from reports.study.figures import study_plots
 from tests.reports import examples
 from tests.reports.examples import examined, five_node
 
@@ -84,8 +87,8 @@ def test_names_are_not_typeset_as_mathematics(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_strange_names_draw_without_a_warning(tmp_path):
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::reports.formats.OutputWarning")
+def test_strange_names_draw_without_a_warning_from_matplotlib(tmp_path):
     write_figures(
         examples.with_everything(examples.renamed(examples.STRANGE_NAMES)), tmp_path, ["svg", "pdf", "png"]
     )
@@ -94,14 +97,56 @@ def test_strange_names_draw_without_a_warning(tmp_path):
 
 def test_the_users_matplotlib_is_neither_changed_nor_obeyed():
     plot = result_plots(examined(five_node()))["spread"]
-    ours = figure_bytes(plot, "svg")
+    ours = figure_files({"spread": plot}, ["svg"])
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
         before = dict(
             dict.items(matplotlib.rcParams)
         )  # reading the backend in the usual way would choose one
-        assert figure_bytes(plot, "svg") == ours
+        assert figure_files({"spread": plot}, ["svg"]) == ours
         assert dict(dict.items(matplotlib.rcParams)) == before
     assert plt.get_fignums() == []
+
+
+@pytest.mark.slow
+def test_pages_made_on_several_threads_are_alike_and_leave_matplotlib_as_it_was():
+    evidence = examined(five_node())
+    alone = render_recovery_page(evidence)
+    before = dict(dict.items(matplotlib.rcParams))
+    with ThreadPoolExecutor(4) as threads:
+        assert set(threads.map(render_recovery_page, [evidence] * 4)) == {alone}
+    assert dict(dict.items(matplotlib.rcParams)) == before
+
+
+def test_tables_left_by_an_earlier_run_are_named_and_kept(tmp_path):
+    for name in ("dual_cuts.csv", "cuts.csv", "mine.csv"):
+        (tmp_path / name).write_text("earlier")
+    with pytest.warns(OutputWarning, match=r"also holds dual_cuts\.csv, which this run did not write"):
+        write_tables(examined(five_node()), tmp_path)
+    assert {path.name for path in tmp_path.iterdir() if path.read_text() == "earlier"} == {
+        "dual_cuts.csv",
+        "mine.csv",
+    }
+
+
+def test_figures_left_by_an_earlier_run_are_named_in_any_format(tmp_path):
+    for name in ("dual_cuts.svg", "cost.png"):
+        (tmp_path / name).touch()
+    with pytest.warns(OutputWarning, match=r"also holds dual_cuts\.svg, cost\.png, which"):
+        write_study_figures(examples.study_of(), tmp_path)
+
+
+def test_every_figure_has_a_name_that_a_later_run_looks_for():
+    evidence = examples.with_everything(five_node())
+    plots = design_plots(evidence.design) | result_plots(evidence) | study_plots(examples.mixed_study())
+    assert sorted(plots) == sorted(FIGURE_NAMES)
+
+
+def test_a_table_that_cannot_be_written_leaves_the_earlier_ones_whole(tmp_path):
+    (tmp_path / "cuts.csv").write_text("earlier")
+    (tmp_path / "pools.csv").mkdir()
+    with pytest.raises(InputError, match="this is a folder"):
+        write_tables(examined(five_node()), tmp_path)
+    assert (tmp_path / "cuts.csv").read_text() == "earlier"
 
 
 def test_the_manual_lists_every_column_of_every_table():

@@ -69,11 +69,13 @@ def test_a_false_summary_is_not_repeated_as_fact():
     assert page.text("verdict").startswith("✕ Fail The audit has")
     assert "Total cost 3,100" in page.text("record")
     assert "optimal" not in page.text("record")
+    assert "By its own summary" not in page.text("verdict")
 
 
 def test_a_stated_bound_is_marked_as_stated():
     page = page_of(examined(five_node(summary=Summary("feasible", 800, 1500, 8, 3100, 2870))))
-    assert "not checked here Status feasible Lower bound 2,870 Gap 10%" in page.text("record")
+    assert "not checked here Lower bound 2,870 Gap 10%" in page.text("record")
+    assert "By its own summary, this design is within 10% of its lower bound" in page.text("verdict")
 
 
 def test_an_empty_pool_fails_and_names_the_cause():
@@ -232,10 +234,10 @@ def test_names_stay_text(names, tmp_path, everything):
 
 def test_lightpaths_that_fare_alike_are_told_once():
     light, heavy = (page_of(examined(examples.grid(3, load))).data() for load in (1, 40))
-    assert len(heavy["rings"]) == len(light["rings"]) == 4
+    assert len(heavy["routes"]) == len(light["routes"]) == 4
     for span in heavy["spans"]:
-        assert sum(group[0] for group in span["cut"]["groups"]) == 40
-        assert len(span["cut"]["groups"]) <= 2
+        assert sum(bundle[0] for bundle in span["cut"]["bundles"]) == 40
+        assert len(span["cut"]["bundles"]) <= 2
 
 
 @pytest.mark.slow

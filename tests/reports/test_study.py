@@ -92,7 +92,7 @@ def test_the_page_answers_first(page):
 def test_infeasible_and_unproved_cases_are_marked(page):
     assert "at alpha 100, 200: infeasible . =span <b>A-B</b> is full" in page.text("no-design")
     statuses = {row["Architecture"]: row["Status"] for row in page.rows("case-table")}
-    assert statuses["joint netWP"] == "not proved, gap 1.5%"
+    assert statuses["joint netWP"] == "within 1.5%"
     assert "hollow: not proved optimal" in page.text("cost")
 
 

@@ -28,6 +28,7 @@ def test_durations(milliseconds, shown):
 
 def test_characters_that_cannot_be_shown_are_spelt_out():
     assert text.plain("a\x07\n\u202e\ud800 é東") == r"a\x07\n\u202e\ud800 é東"
+    assert text.plain("\u061c\u200e\u200f\uffff") == r"\u061c\u200e\u200f\uffff"
 
 
 def test_a_long_name_keeps_both_its_ends():

@@ -2,10 +2,12 @@
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import product
 from typing import Any
 
 import matplotlib.style
@@ -16,22 +18,24 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from reports import palette
+from reports.fonts import HOUSE_FONT, add_fallback_fonts, warn_of_boxes
 from reports.text import decimal, short
 
-# A figure is drawn only inside `_house_style`, so it is handed round as the function that draws it.
+# A figure is drawn only inside `house_style`, so it is handed round as the function that draws it.
 Plot = Callable[[], Figure]
 Block = tuple[float, float, float, float]  # x, y, width, height
 
 FULL_WIDTH = 10.4
 HALF_WIDTH = 5.6
 
-_WIDE_SCRIPT_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
+# matplotlib's settings and Python's warning filters belong to the whole process, so one thread draws at a time.
+_DRAWING = threading.RLock()
+
 _NO_METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -75,24 +79,37 @@ def legend_above(figure: Figure, handles: Sequence[Artist]) -> None:
         figure.legend(handles=handles, loc="outside upper left", ncols=len(handles))
 
 
-def figure_bytes(plot: Plot, file_format: str, salt: str = "pcycle") -> bytes:
+def figure_files(plots: Mapping[str, Plot], formats: Sequence[str]) -> dict[str, bytes]:
+    """Each figure in each format, by file name. One warning covers the names that would be drawn as boxes."""
+    files, undrawn = {}, []
+    for file_format, (name, plot) in product(formats, plots.items()):
+        with house_style():
+            figure = plot()
+            undrawn += [] if file_format == "svg" else add_fallback_fonts(figure)
+            files[f"{name}.{file_format}"] = _saved(figure, file_format)
+    warn_of_boxes(undrawn)
+    return files
+
+
+def _saved(figure: Figure, file_format: str) -> bytes:
     saved = io.BytesIO()
-    with _house_style(salt):
-        plot().savefig(saved, format=file_format, dpi=200, metadata=_NO_METADATA[file_format])
+    figure.savefig(saved, format=file_format, dpi=200, metadata=_NO_METADATA[file_format])
     return saved.getvalue()
 
 
 def inline_svg(plot: Plot, name: str) -> Markup:
     """The figure as an element of a page. matplotlib has escaped its text."""
-    svg = figure_bytes(plot, "svg", salt=name).decode()
-    # Group ids would repeat from figure to figure, and the style sheet would restyle the whole page.
+    with house_style(salt=name):
+        svg = _saved(plot(), "svg").decode()
+    # Bundle ids would repeat from figure to figure, and the style sheet would restyle the whole page.
     return Markup(re.sub(r'(?<=<g) id="\w[\w.]*"|<style.*?</style>', "", svg[svg.index("<svg") :]))
 
 
 @contextmanager
-def _house_style(salt: str) -> Iterator[None]:
+def house_style(salt: str = "pcycle") -> Iterator[None]:
     """Our settings in place of the user's, which come back afterwards."""
     with (
+        _DRAWING,
         matplotlib.style.context(["default", _settings(), {"svg.hashsalt": salt}]),
         warnings.catch_warnings(),
     ):
@@ -103,15 +120,10 @@ def _house_style(salt: str) -> Iterator[None]:
 
 @cache
 def _settings() -> dict[str, Any]:
-    installed = {font.name for font in fontManager.ttflist}
     return {
         **{key: value for key, value in sns.axes_style("whitegrid").items() if key != "image.cmap"},
-        "font.family": [
-            "DejaVu Sans",
-            *(name for name in _WIDE_SCRIPT_FONTS if name in installed),
-            "sans-serif",
-        ],
-        "font.sans-serif": ["DejaVu Sans", "Arial", "Helvetica"],
+        "font.family": [HOUSE_FONT, "sans-serif"],
+        "font.sans-serif": [HOUSE_FONT, "Arial", "Helvetica"],
         "font.size": 9,
         "text.parse_math": False,
         "text.color": palette.INK,

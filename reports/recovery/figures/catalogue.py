@@ -3,9 +3,9 @@
 from functools import partial
 
 from design.model.configuration import Design
-from reports.figures import failures, network, pools, recovery_time
-from reports.figures.canvas import Plot
+from reports.canvas import Plot
 from reports.recovery.evidence import Evidence
+from reports.recovery.figures import failures, network, pools, recovery_time
 
 
 def result_plots(evidence: Evidence) -> dict[str, Plot]:

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from design.model.architecture import ARCHITECTURES, architecture_named
 from reports import palette
-from reports.figures.canvas import FULL_WIDTH, Plot, whole_ticks
+from reports.canvas import FULL_WIDTH, Plot, whole_ticks
 from reports.study.results import Study, StudyRow
 from reports.text import decimal
 
@@ -88,14 +88,14 @@ def _draw_curve(axes: Axes, rows: Sequence[StudyRow], measure: str, dashed: bool
         values,
         marker=marker,
         s=24 if dashed else 52,
-        facecolors=[colour if row.status == "optimal" else "white" for row in rows],
+        facecolors=[colour if row.optimal else "white" for row in rows],
         edgecolors=colour,
         linewidths=1.2,
         zorder=4 if dashed else 3,
     )
     if measure == "total_cost":
         for row in rows:
-            if row.status != "optimal" and row.lower_bound is not None and row.total_cost is not None:
+            if not row.optimal and row.lower_bound is not None and row.total_cost is not None:
                 axes.plot(
                     [row.alpha] * 2, [row.lower_bound, row.total_cost], color=colour, lw=0.9, marker="_"
                 )
@@ -109,7 +109,7 @@ def _legend(rows: Sequence[StudyRow], both_routings: bool) -> list[Line2D]:
     if both_routings:
         handles.append(Line2D([], [], color=palette.MUTED, label="non-joint"))
         handles.append(Line2D([], [], color=palette.MUTED, linestyle="--", label="joint"))
-    if any(row.status != "optimal" for row in rows):
+    if any(not row.optimal for row in rows):
         hollow = Line2D([], [], color=palette.MUTED, marker="o", mfc="white", linestyle="none")
         hollow.set_label("hollow: not proved optimal")
         handles.append(hollow)

@@ -10,12 +10,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from reports import palette
-from reports.figures.canvas import FULL_WIDTH, Block, add_blocks, canvas, legend_above, name_rows, whole_ticks
-from reports.recovery.restorations import RING_SPEED_MS, groups_of, restoration_times
+from reports.canvas import FULL_WIDTH, Block, add_blocks, canvas, legend_above, name_rows, whole_ticks
+from reports.recovery.restorations import RING_SPEED_MS, bundles_of, restoration_times
 from reports.text import decimal, some, tenths
 from simulator.results import Cut, End, Replay
 
-SLOWEST_GROUPS = 5
+SLOWEST_BUNDLES = 5
 
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
 _PHASES: dict[str, dict[str, Any]] = {
@@ -29,14 +29,14 @@ _PHASES: dict[str, dict[str, Any]] = {
 
 
 def timeline(cut: Cut, budget_ms: float) -> Figure:
-    """What each end node does, for the slowest groups of lightpaths in one cut."""
-    groups = [group for group in groups_of(cut) if group.like.ends][:SLOWEST_GROUPS]
-    figure, axes = canvas(FULL_WIDTH, 1.15 + 0.6 * len(groups))
+    """What each end node does, for the slowest bundles of lightpaths in one cut."""
+    bundles = [bundle for bundle in bundles_of(cut) if bundle.like.ends][:SLOWEST_BUNDLES]
+    figure, axes = canvas(FULL_WIDTH, 1.15 + 0.6 * len(bundles))
     blocks: dict[str, list[Block]] = {phase: [] for phase in _PHASES}
     names: list[str] = []
-    for group in groups:
-        restored_ms = group.like.restored_ms or 0
-        title = f" {group.title}, on {some(group.cycles)}"
+    for bundle in bundles:
+        restored_ms = bundle.like.restored_ms or 0
+        title = f" {bundle.title}, on {some(bundle.cycles)}"
         axes.text(0, len(names) + 0.1, title, va="center", size=8.5)
         restored = (restored_ms, len(names) + 1.5)
         axes.plot(*restored, marker="D", markersize=5, color=palette.INK)
@@ -44,7 +44,7 @@ def timeline(cut: Cut, budget_ms: float) -> Figure:
             f"{tenths(restored_ms)} ms", restored, (8, 0), "data", "offset points", va="center", bbox=_CLEAR
         )
         names.append("")
-        for end in group.like.ends:
+        for end in bundle.like.ends:
             for phase, block in _phase_blocks(end, len(names)).items():
                 blocks[phase].append(block)
             names.append(end.node)
@@ -56,7 +56,7 @@ def timeline(cut: Cut, budget_ms: float) -> Figure:
             handles.append(Patch(label=phase, **look))
     name_rows(axes, names)
     axes.grid(visible=False)
-    _time_axis(axes, (cut.worst_ms or 0) * 1.14, budget_ms, reach=1.5)
+    _time_axis(axes, (cut.worst_ms or 0) * 1.14, budget_ms, room=1.5)
     legend_above(figure, handles)
     return figure
 
@@ -64,7 +64,7 @@ def timeline(cut: Cut, budget_ms: float) -> Figure:
 def spread(replay: Replay) -> Figure:
     times = restoration_times(replay)
     figure, axes = canvas(FULL_WIDTH, 2.7)
-    limit_ms = _time_axis(axes, times[-1], replay.timing.budget_ms, reach=4)
+    limit_ms = _time_axis(axes, times[-1], replay.timing.budget_ms, room=4)
     # Round edges, and bins that include their right one, keep a time on the budget to the left of its line.
     edges = np.asarray(MaxNLocator(160, steps=[1, 2, 5, 10]).tick_values(0, limit_ms))
     nudged = np.maximum(np.array(times) - limit_ms * 1e-9, 0)
@@ -100,10 +100,10 @@ def _phase_blocks(end: End, row: int) -> dict[str, Block]:
     }
 
 
-def _time_axis(axes: Axes, needed_ms: float, budget_ms: float, reach: float) -> float:
-    """Mark 50 ms and the budget. A budget more than `reach` times further out is only named."""
+def _time_axis(axes: Axes, needed_ms: float, budget_ms: float, room: float) -> float:
+    """Mark 50 ms and the budget. A budget more than `room` times further out is only named."""
     limit_ms = max(needed_ms, RING_SPEED_MS)
-    shown = budget_ms <= reach * limit_ms
+    shown = budget_ms <= room * limit_ms
     limit_ms = 1.04 * max(limit_ms, budget_ms if shown else 1.2 * RING_SPEED_MS)
     axes.set(xlim=(0, limit_ms), xlabel="Time from the cut (ms)")
 

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from design.model.configuration import Design
 from reports import palette
-from reports.figures.canvas import FULL_WIDTH, Block, add_blocks, canvas, legend_above, name_rows, whole_ticks
+from reports.canvas import FULL_WIDTH, Block, add_blocks, canvas, legend_above, name_rows, whole_ticks
 from reports.map.drawing import draw_network
 from reports.recovery.capacity import span_uses
 

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from reports import palette
-from reports.figures.canvas import FULL_WIDTH, HALF_WIDTH, add_blocks, legend_above, name_rows, whole_ticks
+from reports.canvas import FULL_WIDTH, HALF_WIDTH, add_blocks, legend_above, name_rows, whole_ticks
 from reports.text import decimal, short
 from simulator.results import ConverterWhatIf, PoolCurve, PoolUse
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from reports import palette
-from reports.figures.canvas import FULL_WIDTH, canvas, legend_above, name_rows, whole_ticks
+from reports.canvas import FULL_WIDTH, canvas, legend_above, name_rows, whole_ticks
 from reports.text import decimal, duration, short
 from scenarios.scenario import Event
 from simulator.results import Availability, Replay

@@ -1,0 +1,86 @@
+"""What a verdict claims, and what it rests on. The terminal and the pages share these sentences."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from design.model.configuration import Design, Summary
+from design.model.errors import counted, listed
+from design.model.network import Network
+from design.model.timing import Timing
+from reports.text import CLOSED_GAP, duration, gap_text, joined
+from simulator.results import Audit, Replay
+
+
+def is_closed(gap: float | None) -> bool:
+    """Whether the bound meets the cost. A status of `optimal` says less: only that `gap` was reached."""
+    return gap is not None and gap <= CLOSED_GAP
+
+
+def claim_words(gap: float | None) -> str:
+    """How good a design is proved to be, in a word or two."""
+    if gap is None:
+        return "not proved"
+    return "optimal" if is_closed(gap) else f"within {gap_text(gap)}"
+
+
+def claim_sentence(design: Design) -> str:
+    """What the design's bound proves, with every condition that the proof depends on."""
+    gap = (design.summary or Summary()).gap
+    return claim_about("This design", gap, conditions_of(design))
+
+
+def claim_about(subject: str, gap: float | None, conditions: Sequence[str]) -> str:
+    """`subject` is singular, and each condition reads well after "with"."""
+    if gap is None:
+        return f"{subject} has no lower bound, so a cheaper one may exist."
+    given = joined([f"with {clause}" for clause in ("these options", *conditions)])
+    if is_closed(gap):
+        return f"{subject} is optimal: none is cheaper {given}."
+    return f"{subject} is {claim_words(gap)} of its lower bound: none is cheaper by more than that {given}."
+
+
+def conditions_of(design: Design) -> list[str]:
+    """What the bound depends on that the user did not state. A file from elsewhere may hold any JSON here."""
+    stated = design.provenance.get("conditions") or []
+    return [str(clause) for clause in (stated if isinstance(stated, list | tuple) else [stated])]
+
+
+def stated_proof(design: Design, audit: Audit) -> Summary:
+    """The summary's status and bound, against the audit's sums. They are void if its cost is another."""
+    claim = design.summary or Summary()
+    if claim.total_cost is None or not math.isclose(claim.total_cost, audit.total_cost, rel_tol=1e-6):
+        return Summary()
+    return replace(claim, working_km=audit.working_km)
+
+
+def caveats(replay: Replay) -> list[str]:
+    """What a replay's verdict assumed, and what it did not check."""
+    return assumed_times(replay.timing, list(replay.pools), any(use.pool for use in replay.pools.values()))
+
+
+def assumed_times(timing: Timing, nodes: Sequence[str], converters: bool) -> list[str]:
+    """A sentence on the equipment times that are still our defaults at some node, if any is."""
+    default = Timing()
+    in_force = [timing.at(node) for node in nodes] or [timing]
+    assumed = []
+    if any(each.switch_ms == default.switch_ms for each in in_force):
+        assumed.append(f"{duration(default.switch_ms)} to switch")
+    if converters and any(each.tuning_ms == default.tuning_ms for each in in_force):
+        assumed.append(f"{duration(default.tuning_ms)} to tune a converter")
+    if not assumed:
+        return []
+    return [f"Switching times are assumed defaults ({joined(assumed)}): give your equipment's with --timing."]
+
+
+def bridge_guesses(network: Network) -> list[str]:
+    """The reader's warnings that decide whether a span is a bridge, and so whether a pass is one."""
+    return [warning for warning in network.warnings if "bridge" in warning]
+
+
+def not_carried(design: Design) -> list[str]:
+    """A sentence on the demands that the design leaves out, if there are any."""
+    if not design.uncarried:
+        return []
+    pairs = listed(f"{demand.a} to {demand.b}" for demand in design.uncarried)
+    return [f"Not carried: no route joins the ends of {counted(len(design.uncarried), 'demand')} ({pairs})."]

@@ -1,1 +1,0 @@
-"""Figures, drawn with seaborn on their own matplotlib canvases."""

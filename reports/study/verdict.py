@@ -1,0 +1,50 @@
+"""The words that open a study. The terminal and the page share them."""
+
+from itertools import groupby
+
+from design.model.errors import counted, listed
+from design.model.timing import Timing
+from reports.claims import assumed_times, bridge_guesses, claim_about, is_closed
+from reports.study.break_even import cheapest_choices
+from reports.study.results import Study, StudyRow
+from reports.text import decimal
+
+
+def headline(study: Study) -> str:
+    """Which series is cheapest, over which prices."""
+    runs = [
+        (series, [decimal(choice.best.alpha) for choice in run])
+        for series, run in groupby(cheapest_choices(study), key=lambda choice: choice.best.series)
+    ]
+    if not runs:
+        return "No case has a design that passes its audit"
+    parts = [f"{series} at alpha {' to '.join(prices[:1] + prices[1:][-1:])}" for series, prices in runs]
+    return f"Lowest cost: {'; '.join(parts)}"
+
+
+def study_claims(study: Study) -> list[str]:
+    """What the bounds prove, then what the audits assumed and did not check."""
+    usable = [row for row in study.rows if row.usable]
+    if not usable:
+        return bridge_guesses(study.network)
+    nodes = [node.id for node in study.network.nodes]
+    return [
+        *_proofs(usable),
+        *assumed_times(study.timing or Timing(), nodes, any(row.converters for row in usable)),
+        *bridge_guesses(study.network),
+    ]
+
+
+def _proofs(rows: list[StudyRow]) -> list[str]:
+    """A sentence for each set of designs that are proved alike, with the widest gap among them."""
+    alike: dict[tuple[bool, bool, str], list[StudyRow]] = {}
+    for row in rows:
+        alike.setdefault((row.gap is None, is_closed(row.gap), row.conditions), []).append(row)
+    sentences = []
+    for (unbounded, _, conditions), some in alike.items():
+        which = "" if len(alike) == 1 else f" ({listed(dict.fromkeys(row.series for row in some))})"
+        subject = "One design" if len(some) == 1 else f"Each of {counted(len(some), 'design')}"
+        gap = None if unbounded else max(row.gap or 0 for row in some)
+        star = "* " if conditions and not unbounded else ""  # as in the tables
+        sentences.append(star + claim_about(subject + which, gap, [conditions] if conditions else []))
+    return sentences
