@@ -1,4 +1,4 @@
-"""Turn the optimiser's draft into a complete design."""
+"""Turn the optimiser's solution into a complete design."""
 
 import math
 from dataclasses import replace
@@ -9,41 +9,41 @@ import numpy as np
 from design.deadline import ready_ms
 from design.formulation import Formulation
 from design.graph.indexed import Route
-from design.ilp.problem import Draft, Problem, Working
+from design.ilp.problem import Problem, Solution, WorkingLayer
 from design.model.configuration import Cycle, Design, Lightpath, Protection, Summary
 from design.model.errors import InputError
 from design.model.limits import MAX_FIBERS
 from design.model.timing import Timing
 from design.search.fibers import lay_channels
-from design.switching import Arc, Delays, Ring, switching_plan
+from design.switching import ArcDelays, OrderedCycle, ProtectionPath, switching_plan
 
 _DECIMALS = 6
 
 
-def assemble(formulation: Formulation, problem: Problem, draft: Draft) -> Design:
+def assemble(formulation: Formulation, problem: Problem, solution: Solution) -> Design:
     """Everything but the summary and the provenance."""
     network, options = formulation.network, formulation.options
     timing = options.timing or Timing()
     direct_ms, converted_ms = ready_ms(network, problem.architecture, timing)
-    draft, rings, plan = _planned(
-        problem, draft, Delays(timing.fiber_us_per_km / 1000, converted_ms - direct_ms)
+    solution, rings, plan = _planned(
+        problem, solution, ArcDelays(timing.fiber_us_per_km / 1000, converted_ms - direct_ms)
     )
     stated = [span.fibers for span in network.spans]
-    fibers, hops = lay_channels(problem, draft, [ring.spans for ring in rings], stated)
+    fibers, hops = lay_channels(problem, solution, [ring.spans for ring in rings], stated)
     if max(fibers) > MAX_FIBERS:
         cause = f"a span would need {max(fibers):,} fibre pairs, and the limit is {MAX_FIBERS:,}"
-        raise InputError(network.name or "the network", cause, "Raise --wavelengths or --channel-rate.")
+        raise InputError(network.name or "the network", cause, "Raise `wavelengths` or `channel_rate`.")
     span_ids = [span.id for span in network.spans]
 
     def named(spans: Route) -> tuple[str, ...]:
         return tuple(map(span_ids.__getitem__, spans))
 
     @cache
-    def via(ring: Ring, span: int, forwards: bool) -> tuple[str, ...]:
+    def via(ring: OrderedCycle, span: int, forwards: bool) -> tuple[str, ...]:
         return named(ring.via(span, forwards))
 
     lightpaths = []
-    for number, route in enumerate(draft.working.route.tolist()):
+    for number, route in enumerate(solution.working.route.tolist()):
         demand = network.demands[problem.route_demand[route]]
         lightpaths.append(
             Lightpath(f"L{number + 1}", demand.a, demand.b, named(problem.routes[route]), hops[number])
@@ -55,9 +55,9 @@ def assemble(formulation: Formulation, problem: Problem, draft: Draft) -> Design
     pools = (
         problem.graph.incidence @ fibers * problem.wavelengths
         if options.fully_equipped
-        else problem.pools(draft)
+        else problem.pools(solution)
     )
-    exposed = problem.links(draft.working).any(axis=0) & ~problem.protected
+    exposed = problem.links(solution.working).any(axis=0) & ~problem.protected
     if options.max_recovery_ms is not None:
         timing = replace(timing, budget_ms=options.max_recovery_ms)
     return Design(
@@ -109,28 +109,31 @@ def summarise(design: Design, lower_bound: float, gap: float) -> Summary:
 
 
 def _planned(
-    problem: Problem, draft: Draft, delays: Delays
-) -> tuple[Draft, list[Ring], list[tuple[int, int, Arc]]]:
-    """The draft in a fixed order and with one row per ring, less any ring that the plan has no use for."""
-    route, wavelength = draft.working.route, draft.working.wavelength
+    problem: Problem, solution: Solution, delays: ArcDelays
+) -> tuple[Solution, list[OrderedCycle], list[tuple[int, int, ProtectionPath]]]:
+    """The solution in a fixed order and with one row per ring, less any ring that the plan has no use for."""
+    route, wavelength = solution.working.route, solution.working.wavelength
     # A joint search moves lightpaths about; a non-joint one keeps them in this order already.
     order = np.lexsort((wavelength, route))
-    rows = np.lexsort((*draft.cycles.T, draft.wavelength))
-    draft = Draft(
-        Working(route[order], wavelength[order]),
-        draft.cycles[rows],
-        draft.wavelength[rows],
-        draft.copies[rows],
+    rows = np.lexsort((*solution.cycles.T, solution.wavelength))
+    solution = Solution(
+        WorkingLayer(route[order], wavelength[order]),
+        solution.cycles[rows],
+        solution.wavelength[rows],
+        solution.copies[rows],
     )
-    distinct = [Ring(problem.graph, cycle) for cycle in draft.cycles]
+    distinct = [OrderedCycle(problem.graph, cycle) for cycle in solution.cycles]
     rings = [
-        ring for ring, copies in zip(distinct, draft.copies.tolist(), strict=True) for _ in range(copies)
+        ring for ring, copies in zip(distinct, solution.copies.tolist(), strict=True) for _ in range(copies)
     ]
-    draft = draft.one_by_one()
+    solution = solution.one_by_one()
     while True:
-        plan = list(switching_plan(problem, draft, rings, delays))
+        plan = list(switching_plan(problem, solution, rings, delays))
         used = np.zeros(len(rings), dtype=np.int64)
         used[[arc.cycle for _, _, arc in plan]] = 1
         if used.all():
-            return draft, rings, plan
-        draft, rings = draft.with_copies(used), [ring for ring, kept in zip(rings, used, strict=True) if kept]
+            return solution, rings, plan
+        solution, rings = (
+            solution.with_copies(used),
+            [ring for ring, kept in zip(rings, used, strict=True) if kept],
+        )

@@ -7,7 +7,7 @@ once that end has switched and its light has crossed the arc.
 import numpy as np
 
 from design.graph.indexed import Floats
-from design.model.architecture import Access, Architecture
+from design.model.architecture import Architecture
 from design.model.network import Network
 from design.model.timing import BUDGET_TOLERANCE_MS, Timing
 
@@ -28,7 +28,7 @@ def ready_ms(network: Network, architecture: Architecture, timing: Timing) -> tu
             ]
         )
 
-    return for_spans(not architecture.wavelengths_matter), for_spans(architecture.access is not Access.NEVER)
+    return for_spans(not architecture.wavelengths_matter), for_spans(architecture.converts)
 
 
 def longest_arc_km(ready: Floats, timing: Timing, deadline_ms: float) -> Floats:

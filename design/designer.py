@@ -55,9 +55,9 @@ def _conclude(
 ) -> Design:
     options, problem = formulation.options, formulation.problem
     incumbent = job.incumbent
-    draft, bound = incumbent.draft, incumbent.bound
+    solution, bound = incumbent.solution, incumbent.bound
     export_notes = [] if interrupted else export_model(job, options)
-    if draft is None:
+    if solution is None:
         if interrupted:
             raise KeyboardInterrupt
         if error := diagnosis.crowded(formulation.network, problem):
@@ -65,7 +65,7 @@ def _conclude(
         if math.isinf(bound):
             raise diagnosis.no_room(formulation.network, problem, options)
         raise diagnosis.unfinished(timed_out)
-    design = assemble(formulation, incumbent.problem, draft)
+    design = assemble(formulation, incumbent.problem, solution)
     if options.fully_equipped:
         bound += options.alpha * sum(design.converters.values())
     provenance = {
@@ -126,7 +126,7 @@ def _size_notes(design: Design) -> list[str]:
         return []
     return [
         f"The arcs of the switching plan list {hops:,} spans, so the design file is large and slow to open. "
-        "--max-hops makes it smaller."
+        "`max_hops` makes it smaller."
     ]
 
 
@@ -142,5 +142,5 @@ def _fiber_notes(formulation: Formulation, design: Design) -> list[str]:
         f"{spans} got the fibre it turned out to need: {count} of {design.network.wavelengths} wavelengths."
     )
     if design.architecture.wavelengths_matter:
-        note += " The lower bound is for that much fibre; another count (--fibers) can change the cost."
+        note += " The lower bound is for that much fibre; another count (`fibers`) can change the cost."
     return [note]

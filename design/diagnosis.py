@@ -7,17 +7,16 @@ import numpy as np
 from design.deadline import ready_ms
 from design.graph import topology
 from design.graph.cycles import CycleRules
-from design.graph.flows import Flows
+from design.graph.flows import MaxFlow
 from design.graph.indexed import Floats, Ints
-from design.ilp.problem import Problem, Working
-from design.model.architecture import Access
+from design.ilp.problem import Problem, WorkingLayer
 from design.model.errors import NoDesignError, listed
 from design.model.network import Network
 from design.model.options import DesignOptions
 from design.model.timing import Timing
 
-_MORE_CHANNELS = "Add channels with --wavelengths or --fibers"
-_OR_LEAVE = "or use --allow-unprotected to protect all the rest."
+_MORE_CHANNELS = "Add channels with `wavelengths` or `fibers`"
+_OR_LEAVE = "or use `allow_unprotected` to protect all the rest."
 
 
 def unprotectable(
@@ -35,12 +34,12 @@ def unprotectable(
     if len(arc_km) < len(spans):
         ring_hops = {span: 1 + len(graph.bypass(span, [1] * len(lengths_km)) or ()) for span in spans}
         worst = max(ring_hops, key=ring_hops.__getitem__)
-        best, option, least = f"has {ring_hops[worst]} hops", "--max-hops", f"{ring_hops[worst]}"
+        best, option, least = f"has {ring_hops[worst]} hops", "`max_hops`", f"{ring_hops[worst]}"
     elif max(ring_km.values()) > rules.km_limit:
         worst = max(ring_km, key=ring_km.__getitem__)
         best, option, least = (
             f"is {ring_km[worst]:,.1f} km round",
-            "--max-cycle-km",
+            "`max_cycle_km`",
             f"{math.ceil(ring_km[worst])}",
         )
     else:
@@ -49,7 +48,7 @@ def unprotectable(
         restored_ms = {span: ready[span] + km * timing.fiber_us_per_km / 1000 for span, km in arc_km.items()}
         worst = max(restored_ms, key=restored_ms.__getitem__)
         least = f"{math.ceil(restored_ms[worst] * 100 - 1e-7) / 100:g}"
-        best, option = f"takes {least} ms to restore it, over {arc_km[worst]:,.1f} km", "--max-recovery-ms"
+        best, option = f"takes {least} ms to restore it, over {arc_km[worst]:,.1f} km", "`max_recovery_ms`"
     return NoDesignError(
         f"no cycle within the limits protects {'span' if len(names) == 1 else 'spans'} {listed(names)}; "
         f"the best cycle for {network.spans[worst].id} {best}",
@@ -64,7 +63,7 @@ def blocked(network: Network, problem: Problem, lightpath: int) -> NoDesignError
     return NoDesignError(
         f"first-fit finds no wavelength for a lightpath from {demand.a} to {demand.b} that is free on all of "
         f"{listed(network.spans[span].id for span in route)}",
-        f"{_MORE_CHANNELS}, or let --joint choose the wavelengths.",
+        f"{_MORE_CHANNELS}, or let `joint` choose the wavelengths.",
     )
 
 
@@ -76,13 +75,13 @@ def overloaded(network: Network, problem: Problem) -> NoDesignError | None:
         return None
     return NoDesignError(
         f"span {network.spans[span].id} has to carry {load[span]:,} lightpaths and has {channels[span]:,.0f} channels",
-        f"{_MORE_CHANNELS}, or spread the traffic with --joint --routes 3.",
+        f"{_MORE_CHANNELS}, or spread the traffic with `joint` `routes=3`.",
     )
 
 
-def unmatched(network: Network, problem: Problem, working: Working) -> NoDesignError | None:
+def unmatched(network: Network, problem: Problem, working: WorkingLayer) -> NoDesignError | None:
     """For lightpaths that cannot be converted, and find no way round on their own wavelength."""
-    if problem.architecture.access is not Access.NEVER:
+    if problem.architecture.converts:
         return None
     for wavelength, links in enumerate(problem.links(working)):
         if found := _bottleneck(network, problem, links, problem.fibers - links):
@@ -91,14 +90,14 @@ def unmatched(network: Network, problem: Problem, working: Working) -> NoDesignE
                 f"span {network.spans[span].id} carries traffic on wavelength {wavelength}, which "
                 f"{problem.architecture} cannot convert, and working lightpaths leave too little of that wavelength "
                 f"on {others}, one of which every way round must cross",
-                "Let --joint choose the working wavelengths, or allow converters with --arch wWPpWPaR.",
+                "Let `joint` choose the working wavelengths, or allow converters with `architecture=wWPpWPaR`.",
             )
     return None
 
 
 def unstraddled(network: Network, problem: Problem) -> NoDesignError | None:
     """For a span with one fibre pair, where a lightpath cannot share a wavelength with a cycle that it lies on."""
-    if problem.architecture.access is not Access.NEVER:
+    if problem.architecture.converts:
         return None
     graph = problem.graph
     for span in np.flatnonzero(
@@ -109,7 +108,7 @@ def unstraddled(network: Network, problem: Problem) -> NoDesignError | None:
                 return NoDesignError(
                     f"with one fibre pair and no converters, span {network.spans[span].id} can be protected only by "
                     f"a cycle that it straddles, and every cycle through {network.nodes[node].id} runs along it",
-                    "Use --fibers 2, or allow converters with --arch wWPpWPaR.",
+                    "Use `fibers=2`, or allow converters with `architecture=wWPpWPaR`.",
                 )
     return None
 
@@ -136,16 +135,18 @@ def no_room(network: Network, problem: Problem, options: DesignOptions) -> NoDes
     ]
     shares = listed(f"{network.spans[span].id} ({load[span]:,} of {channels[span]:,.0f})" for span in fullest)
     limits = {
-        "--max-hops": options.max_hops,
-        "--max-cycle-km": options.max_cycle_km,
-        "--max-recovery-ms": options.max_recovery_ms,
+        "`max_hops`": options.max_hops,
+        "`max_cycle_km`": options.max_cycle_km,
+        "`max_recovery_ms`": options.max_recovery_ms,
     }
     remedies = [_MORE_CHANNELS] * bool(fullest)
     remedies += [f"raise {option}" for option, value in limits.items() if value is not None]
-    remedies += ["let --joint choose the working wavelengths"] * (
+    remedies += ["let `joint` choose the working wavelengths"] * (
         problem.architecture.fixed_cycles and not options.joint
     )
-    remedies += ["let cycles change wavelength with --arch wWPpVWP"] * problem.architecture.fixed_cycles
+    remedies += [
+        "let cycles change wavelength with `architecture=wWPpVWP`"
+    ] * problem.architecture.fixed_cycles
     remedy = ", or ".join(remedies)
     return NoDesignError(
         "no set of allowed cycles protects every span within the channels that working lightpaths leave free"
@@ -159,8 +160,8 @@ def unfinished(timed_out: bool) -> NoDesignError:
         "the time limit ended the search first, and a design may still exist"
         if timed_out
         else "the search ran out of cycles to try, though a design may still exist",
-        f"{'Raise --time-limit' if timed_out else 'Use --method enumerate'}, or make the problem easier: "
-        "add channels with --wavelengths or --fibers.",
+        f"{'Raise `time_limit_s`' if timed_out else 'Use `method=enumerate`'}, or make the problem easier: "
+        "add channels with `wavelengths` or `fibers`.",
         proved=False,
     )
 
@@ -177,8 +178,8 @@ def _unavoidable_load(problem: Problem) -> Ints:
 
 def _bottleneck(network: Network, problem: Problem, load: Ints, spare: Floats) -> tuple[int, str] | None:
     """A span whose load cannot flow round it in the spare channels, and the spans that are in the way."""
-    flows = Flows(problem.graph, np.minimum(spare, load.max()))
+    flows = MaxFlow(problem.graph, np.minimum(spare, load.max()))
     for span in np.flatnonzero(load * problem.protected).tolist():
-        for crossing in flows.bottlenecks(span, load[span] + min(spare[span], load.max())):
+        for crossing in flows.minimum_cuts(span, load[span] + min(spare[span], load.max())):
             return span, listed(network.spans[other].id for other in crossing if other != span)
     return None

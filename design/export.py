@@ -20,7 +20,7 @@ def export_model(job: Job, options: DesignOptions) -> list[str]:
 
     Its objective is the total cost less the working km of the shortest routes.
     """
-    path, problem, draft = options.export_model, job.incumbent.problem, job.incumbent.draft
+    path, problem, solution = options.export_model, job.incumbent.problem, job.incumbent.solution
     if path is None or (job.working is None and not options.joint):
         return []
     working = None if options.joint else job.working
@@ -28,14 +28,17 @@ def export_model(job: Job, options: DesignOptions) -> list[str]:
     notes = []
     if not job.pool.complete or len(columns.open_keys()) * problem.graph.span_count > _MOST_CELLS:
         columns = replace(columns, pool=CyclePool(problem.rules))
-        columns.pool.add(job.pool.cycles[:0] if draft is None else draft.cycles)
+        columns.pool.add(job.pool.cycles[:0] if solution is None else solution.cycles)
         notes.append(
             "The cycles were too many to write, so the exported model holds only those that the design uses."
         )
     model, keys = columns.model, columns.open_keys()
-    names = [*model.names[~model.elastic], *(f"s_{key // model.layers}_{key % model.layers}" for key in keys)]
+    names = [
+        *model.names[~model.artificial],
+        *(f"s_{key // model.bands}_{key % model.bands}" for key in keys),
+    ]
     program = columns.program(keys).only_columns(
-        np.flatnonzero(np.append(~model.elastic, np.ones(len(keys), bool)))
+        np.flatnonzero(np.append(~model.artificial, np.ones(len(keys), bool)))
     )
     # Not every reader of these formats takes a constant in the objective, so a variable fixed at 1 carries it.
     constant = np.array([program.offset - problem.least_working_km])

@@ -11,11 +11,11 @@ from design.graph.cycles import CycleRules
 from design.graph.indexed import Bools, Graph, Route
 from design.graph.routing import Router
 from design.ilp.problem import Problem
-from design.model.errors import InputError, NoDesignError, did_you_mean
+from design.model.errors import InputError, NoDesignError
 from design.model.limits import require_lightpaths_fit
 from design.model.network import Demand, Network
 from design.model.options import MAX_ROUTES, DesignOptions
-from design.model.timing import Timing
+from design.model.timing import Timing, require_known_nodes
 from design.search.heuristics.greedy import bypass_cycle
 
 
@@ -67,13 +67,10 @@ def _check(network: Network, options: DesignOptions) -> None:
         raise InputError(
             network.name or "the network",
             "there are no demands, so there is nothing to protect",
-            "Give some with --demands FILE, or use --uniform 1 for one lightpath between every pair of nodes.",
+            "Give some with `demands=FILE`, or use `uniform=1` for one lightpath between every pair of nodes.",
         )
-    known = [node.id for node in network.nodes]
-    for node in options.timing.nodes if options.timing else ():
-        if node not in known:
-            remedy = f"{did_you_mean(node, known)}Use the names that `pcycle inspect` shows."
-            raise InputError("--timing", f"the network has no node {node!r}", remedy)
+    if options.timing is not None:
+        require_known_nodes(options.timing, network, "`timing`")
 
 
 def _without_severed_demands(network: Network, options: DesignOptions) -> tuple[Network, tuple[Demand, ...]]:
@@ -84,7 +81,7 @@ def _without_severed_demands(network: Network, options: DesignOptions) -> tuple[
         raise NoDesignError(
             topology.describe_severed(severed),
             "Add spans between the parts"
-            + (", or use --allow-unprotected to carry the rest." if carried else "."),
+            + (", or use `allow_unprotected` to carry the rest." if carried else "."),
         )
     return replace(network, demands=carried), tuple(severed)
 

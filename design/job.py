@@ -1,4 +1,4 @@
-"""One run of the optimiser, from the formulation to the best draft that it finds."""
+"""One run of the optimiser, from the formulation to the best solution that it finds."""
 
 import numpy as np
 
@@ -8,14 +8,14 @@ from design.graph.enumeration import all_rings
 from design.graph.wavelengths import BlockedError
 from design.ilp.budget import Clock
 from design.ilp.highs import IntegerSolver
-from design.ilp.problem import Working
+from design.ilp.problem import WorkingLayer
 from design.model.errors import InputError
 from design.search import fibers
 from design.search.column_generation.pool import CyclePool
 from design.search.fiber_cap import cap_fibers
 from design.search.incumbent import Incumbent
 from design.search.joint import search_joint
-from design.search.strategy import Searcher, offer_greedy
+from design.search.strategy import Strategy, offer_greedy
 
 _MOST_CYCLES = {"auto": 60_000, "enumerate": 1_000_000}
 _MOST_CELLS = 6_000_000  # cycles times spans, when the method is automatic
@@ -28,7 +28,7 @@ class Job:
         self._formulation, self._solver, self._clock = formulation, solver, clock
         self.incumbent = Incumbent(formulation.problem, formulation.options.gap)
         self.pool = CyclePool(formulation.problem.rules)
-        self.working: Working | None = None
+        self.working: WorkingLayer | None = None
 
     def run(self) -> None:
         network, options = self._formulation.network, self._formulation.options
@@ -47,16 +47,16 @@ class Job:
         unmatched = fixed and diagnosis.unmatched(network, problem, fixed)
         if error := unmatched or diagnosis.unstraddled(network, problem):
             raise error
-        searcher = Searcher(self.pool, self._solver)
+        strategy = Strategy(self.pool, self._solver)
         unstated = np.isinf(problem.fibers).any()
         if self.working is not None and unstated and problem.architecture.wavelengths_matter:
             self.incumbent, self.working = cap_fibers(
-                searcher, self.incumbent, self.working, count, self._clock
+                strategy, self.incumbent, self.working, count, self._clock
             )
         if options.joint:
-            search_joint(searcher, self.incumbent, self.working, self._clock)
+            search_joint(strategy, self.incumbent, self.working, self._clock)
         elif self.working is not None:
-            searcher.non_joint(self.incumbent, self.working, self._clock)
+            strategy.non_joint(self.incumbent, self.working, self._clock)
 
     def _list_cycles(self) -> None:
         method, rules = self._formulation.options.method, self.pool.rules
@@ -70,5 +70,5 @@ class Job:
         if rings is not None:
             self.pool = CyclePool(rules, rings)
         elif method == "enumerate":
-            remedy = "Use --method generate, or limit them with --max-hops or --max-cycle-km."
-            raise InputError("--method", "the network has too many cycles to list", remedy)
+            remedy = "Use `method=generate`, or limit them with `max_hops` or `max_cycle_km`."
+            raise InputError("`method`", "the network has too many cycles to list", remedy)

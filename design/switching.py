@@ -14,17 +14,16 @@ import numpy as np
 
 from design.graph.cycles import ARCS, USES, walk
 from design.graph.indexed import Floats, Graph, Ints, Route
-from design.ilp.problem import Draft, Problem
-from design.model.architecture import Access
+from design.ilp.problem import Problem, Solution
 
 
-class Arc(NamedTuple):
+class ProtectionPath(NamedTuple):
     length_km: float
     cycle: int
     forwards: bool
 
 
-class Ring:
+class OrderedCycle:
     """A cycle's spans in order, and the arcs that it offers."""
 
     def __init__(self, graph: Graph, cycle: Ints) -> None:
@@ -53,7 +52,7 @@ class Ring:
 
 
 @dataclass(frozen=True)
-class Delays:
+class ArcDelays:
     """What a km of arc costs in time, and what a converter adds for each span."""
 
     ms_per_km: float
@@ -65,24 +64,24 @@ class _Pick(NamedTuple):
 
     slowest_ms: float
     added_ms: float
-    arc: Arc
+    arc: ProtectionPath
     group: int
     converts: bool
 
 
 def switching_plan(
-    problem: Problem, draft: Draft, rings: list[Ring], delays: Delays
-) -> Iterator[tuple[int, int, Arc]]:
-    """(span, lightpath, arc) for every protected working link. The draft has one row per ring."""
-    graph, access = problem.graph, problem.architecture.access
-    pairs = (problem.pools(draft) - problem.held_converters(draft)) // 2
-    on_span = problem.route_spans[draft.working.route].tocsc()
-    wavelength, cycle_wavelength = draft.working.wavelength.tolist(), draft.wavelength.tolist()
+    problem: Problem, solution: Solution, rings: list[OrderedCycle], delays: ArcDelays
+) -> Iterator[tuple[int, int, ProtectionPath]]:
+    """(span, lightpath, arc) for every protected working link. The solution has one row per ring."""
+    graph, architecture = problem.graph, problem.architecture
+    pairs = (problem.pools(solution) - problem.held_converters(solution)) // 2
+    on_span = problem.route_spans[solution.working.route].tocsc()
+    wavelength, cycle_wavelength = solution.working.wavelength.tolist(), solution.wavelength.tolist()
     for span in np.flatnonzero(problem.protected).tolist():
         lightpaths = on_span.indices[on_span.indptr[span] : on_span.indptr[span + 1]].tolist()
-        offered = ARCS[draft.cycles[:, span]]
+        offered = ARCS[solution.cycles[:, span]]
         arcs = sorted(
-            Arc(km, cycle, forwards)
+            ProtectionPath(km, cycle, forwards)
             for cycle in np.flatnonzero(offered).tolist()
             for km, forwards in rings[cycle].arcs(span)[: offered[cycle]]
         )
@@ -93,7 +92,7 @@ def switching_plan(
             chosen = _soonest(picks, len(lightpaths), spare_pairs)
             plan = _match_wavelengths(lightpaths, wavelength, chosen, cycle_wavelength)
         else:
-            if access is Access.SECOND_ARC:
+            if architecture.converts_second_arc:
                 picks = _picks(
                     arcs, lambda arc: arc.cycle, Counter({arc.cycle for arc in arcs}), delays, span
                 )
@@ -103,7 +102,11 @@ def switching_plan(
 
 
 def _picks(
-    arcs: list[Arc], group_of: Callable[[Arc], int], free_uses: Counter[int], delays: Delays, span: int
+    arcs: list[ProtectionPath],
+    group_of: Callable[[ProtectionPath], int],
+    free_uses: Counter[int],
+    delays: ArcDelays,
+    span: int,
 ) -> list[_Pick]:
     """A group's arcs are used shortest first. Past its free uses, each more takes converters, on a short arc."""
     picks, conversion_ms = [], float(delays.conversion_ms[span])
@@ -119,7 +122,7 @@ def _picks(
     return picks
 
 
-def _soonest(picks: list[_Pick], wanted: int, spare_pairs: int) -> list[Arc]:
+def _soonest(picks: list[_Pick], wanted: int, spare_pairs: int) -> list[ProtectionPath]:
     def first_affordable(ordered: list[_Pick]) -> list[_Pick]:
         taken = accumulate(pick.converts for pick in ordered)
         return [
@@ -134,10 +137,10 @@ def _soonest(picks: list[_Pick], wanted: int, spare_pairs: int) -> list[Arc]:
 
 
 def _match_wavelengths(
-    lightpaths: list[int], wavelength: list[int], arcs: list[Arc], cycle_wavelength: list[int]
-) -> dict[int, Arc]:
+    lightpaths: list[int], wavelength: list[int], arcs: list[ProtectionPath], cycle_wavelength: list[int]
+) -> dict[int, ProtectionPath]:
     """Lightpaths take the longest arcs of their own wavelength, which leaves the short ones to those converted."""
-    by_wavelength: defaultdict[int, list[Arc]] = defaultdict(list)
+    by_wavelength: defaultdict[int, list[ProtectionPath]] = defaultdict(list)
     for arc in arcs:
         by_wavelength[cycle_wavelength[arc.cycle]].append(arc)
     plan = {}

@@ -7,7 +7,7 @@ from design.graph.indexed import Floats, Graph
 _NOTHING = 1e-9
 
 
-class Flows:
+class MaxFlow:
     """Augmenting paths in plain Python. On networks this small, a compiled routine spends longer setting up."""
 
     def __init__(self, graph: Graph, capacity: Floats) -> None:
@@ -22,7 +22,7 @@ class Flows:
             for node, neighbours in enumerate(graph.neighbours)
         ]
 
-    def bottlenecks(self, span: int, wanted: float) -> list[tuple[int, ...]]:
+    def minimum_cuts(self, span: int, wanted: float) -> list[tuple[int, ...]]:
         """If less than `wanted` can flow between the span's ends, the narrowest sets of spans nearest each end."""
         source, target = self._graph.ends[span]
         room = self._capacity.copy()

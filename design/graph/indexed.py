@@ -62,13 +62,15 @@ class Graph:
 
     @cached_property
     def distance_km(self) -> Floats:
-        """The shortest distance between each pair of nodes (Floyd-Warshall)."""
-        distance: Floats = np.full((self.node_count, self.node_count), np.inf)
-        np.minimum.at(distance, (self.a, self.b), self.length_km)
-        distance = np.minimum(distance, distance.T)
-        np.fill_diagonal(distance, 0)
-        for node in range(self.node_count):
-            np.minimum(distance, distance[:, [node]] + distance[node], out=distance)
+        """The shortest distance between each pair of nodes."""
+        from scipy.sparse import csgraph  # slow to import, and most designs do without
+
+        direct = np.full((self.node_count, self.node_count), np.inf)
+        np.minimum.at(direct, (self.a, self.b), self.length_km)
+        # A span may be 0 km long, so only infinity can stand for no span.
+        distance: Floats = csgraph.shortest_path(
+            csgraph.csgraph_from_dense(direct, null_value=np.inf), directed=False
+        )
         return distance
 
     def nodes_on(self, spans: Bools) -> Bools:

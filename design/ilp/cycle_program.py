@@ -1,7 +1,8 @@
-"""One cycle as a choice of spans and nodes: the program behind exact pricing.
+"""One cycle as a choice of spans and nodes: the pricing problem, as a prize-collecting cycle problem.
 
 It admits several disjoint rings at once. That does no harm as long as no span is paid for lying between two of
-them, which the crossing cuts forbid: the total is then a sum over real cycles, and negative only if one of them is.
+them, which the subtour-elimination cuts forbid: the total is then a sum over real cycles, and negative only if
+one of them is. Balas, "The prize collecting traveling salesman problem", 1989, doi:10.1002/net.3230190602.
 """
 
 import math
@@ -21,16 +22,16 @@ from design.graph.cycles import (
     USES,
     CycleRules,
 )
-from design.graph.flows import Flows
+from design.graph.flows import MaxFlow
 from design.graph.indexed import Floats, Graph, Ints, membership
 from design.ilp.program import Program
 from design.ilp.statement import Expression, Statement
 
-Cut = tuple[int, tuple[int, ...]]  # a span, and all the spans that cross a division between its ends
+Cut = tuple[int, tuple[int, ...]]  # a span, and all the spans of a cut set between its ends
 
 
 @dataclass(frozen=True, eq=False)
-class RingProgram:
+class CycleProgram:
     """The first variables are `on[j]` for each span, then `between[j]` (both its ends are on the ring).
 
     `relations` turns a solution into the weight of each span and relation.
@@ -40,14 +41,14 @@ class RingProgram:
     relations: sparse.csr_array
 
     def cut_rows(self, cuts: list[Cut]) -> tuple[sparse.csr_array, Floats, Floats]:
-        """A ring through both ends of a span crosses any division between them twice."""
+        """Subtour elimination: a ring through both ends of a span uses two spans of any cut set between them."""
         span_count, width = self.relations.shape[0] // RELATION_COUNT, self.program.width
         crossings = membership((crossing for _, crossing in cuts), width)
         between = membership(([span_count + span] for span, _ in cuts), width)
         return (crossings - 2 * between).tocsr(), np.zeros(len(cuts)), np.full(len(cuts), np.inf)
 
 
-def state_ring(rules: CycleRules, timed: list[int], straddling_costs: bool) -> RingProgram:
+def state_cycle(rules: CycleRules, timed: list[int], straddling_costs: bool) -> CycleProgram:
     """The arcs of the `timed` spans are held to the deadline. All other arcs are taken to meet it.
 
     Unless `straddling_costs`, a ring may overlook a span that straddles it, which it never gains by.
@@ -89,7 +90,7 @@ def state_ring(rules: CycleRules, timed: list[int], straddling_costs: bool) -> R
     for (span, relation), expression in weights.items():
         for variable, weight in expression.items():
             relations[span * RELATION_COUNT + relation, column[variable.name]] = weight
-    return RingProgram(replace(model.base, upper=np.ones(model.base.width)), relations.tocsr())
+    return CycleProgram(replace(model.base, upper=np.ones(model.base.width)), relations.tocsr())
 
 
 def _orient(statement: Statement, graph: Graph, on: list[Expression]) -> dict[tuple[int, int], Expression]:
@@ -168,11 +169,11 @@ def _weighted(table: Ints, chosen: dict[int, Expression]) -> Expression:
     return pulp.lpSum(int(table[relation]) * variable for relation, variable in chosen.items())
 
 
-def violated_cuts(graph: Graph, on: Floats, between: Floats, slack: float) -> list[Cut]:
-    """Crossing cuts that a solution breaks by more than `slack`, found by a minimum cut between each span's ends."""
-    flows = Flows(graph, on)
+def violated_subtour_cuts(graph: Graph, on: Floats, between: Floats, slack: float) -> list[Cut]:
+    """The cuts that a solution breaks by more than `slack`, found by a minimum cut between each span's ends."""
+    flows = MaxFlow(graph, on)
     return [
         (span, crossing)
         for span in np.flatnonzero(between > slack).tolist()
-        for crossing in flows.bottlenecks(span, 2 * between[span] - slack)
+        for crossing in flows.minimum_cuts(span, 2 * between[span] - slack)
     ]

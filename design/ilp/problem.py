@@ -9,11 +9,11 @@ from scipy import sparse
 
 from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, CycleRules
 from design.graph.indexed import Bools, Floats, Graph, Ints, Route, membership
-from design.model.architecture import Access, Architecture
+from design.model.architecture import Architecture
 
 
 @dataclass(frozen=True, eq=False)
-class Working:
+class WorkingLayer:
     """Each lightpath's index in `Problem.routes` and its wavelength (0 where none is chosen), in demand order."""
 
     route: Ints
@@ -21,35 +21,35 @@ class Working:
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class Solution:
     """A candidate design: the working lightpaths, and `copies[k]` of `cycles[k]` on `wavelength[k]`."""
 
-    working: Working
+    working: WorkingLayer
     cycles: Ints
     wavelength: Ints
     copies: Ints
 
     @classmethod
-    def unprotected(cls, working: Working, span_count: int) -> "Draft":
+    def unprotected(cls, working: WorkingLayer, span_count: int) -> "Solution":
         none = np.zeros(0, dtype=np.int64)
         return cls(working, np.zeros((0, span_count), dtype=np.int8), none, none)
 
-    def with_copies(self, copies: Ints) -> "Draft":
+    def with_copies(self, copies: Ints) -> "Solution":
         kept = copies > 0
-        return Draft(self.working, self.cycles[kept], self.wavelength[kept], copies[kept])
+        return Solution(self.working, self.cycles[kept], self.wavelength[kept], copies[kept])
 
-    def with_cycles_of(self, other: "Draft") -> "Draft":
-        return Draft(
+    def with_cycles_of(self, other: "Solution") -> "Solution":
+        return Solution(
             self.working,
             np.concatenate([self.cycles, other.cycles]),
             np.concatenate([self.wavelength, other.wavelength]),
             np.concatenate([self.copies, other.copies]),
         )
 
-    def one_by_one(self) -> "Draft":
-        """The same draft, with a row for each copy."""
+    def one_by_one(self) -> "Solution":
+        """The same solution, with a row for each copy."""
         row = np.repeat(np.arange(len(self.copies)), self.copies)
-        return Draft(self.working, self.cycles[row], self.wavelength[row], np.ones_like(row))
+        return Solution(self.working, self.cycles[row], self.wavelength[row], np.ones_like(row))
 
     def total(self, table: Ints) -> Ints:
         """A table such as ARCS, summed over all the cycles for each span."""
@@ -126,7 +126,7 @@ class Problem:
         """The relaxation in which a span's channels are all alike, as if on one wavelength."""
         return replace(self, wavelengths=1, fibers=self.fibers * self.wavelengths)
 
-    def links(self, working: Working) -> Ints:
+    def links(self, working: WorkingLayer) -> Ints:
         """Working links by wavelength and span: the paper's w."""
         ones = np.ones(len(working.route), dtype=np.int64)
         shape = (self.wavelengths, len(self.routes))
@@ -134,24 +134,24 @@ class Problem:
         counted: Ints = (placed @ self.route_spans).toarray()
         return counted
 
-    def working_km(self, working: Working) -> float:
+    def working_km(self, working: WorkingLayer) -> float:
         return math.fsum(self.route_km[working.route])
 
-    def shortfall(self, draft: Draft) -> Ints:
+    def shortfall(self, solution: Solution) -> Ints:
         """For each span, how many of its working links no arc can take."""
-        links = self.links(draft.working) * self.protected
-        arcs = draft.by_wavelength(ARCS, self.wavelengths)
-        if self.architecture.access is Access.NEVER:
+        links = self.links(solution.working) * self.protected
+        arcs = solution.by_wavelength(ARCS, self.wavelengths)
+        if not self.architecture.converts:
             arcs = np.minimum(arcs, links)
-        elif self.architecture.access is Access.IF_REQUIRED:
-            arcs = np.minimum(arcs, links + draft.by_wavelength(CONVERTED_ARCS, self.wavelengths))
+        elif self.architecture.converts_if_required:
+            arcs = np.minimum(arcs, links + solution.by_wavelength(CONVERTED_ARCS, self.wavelengths))
         missing: Ints = np.maximum(0, links.sum(axis=0) - arcs.sum(axis=0))
         return missing
 
-    def fits(self, draft: Draft) -> bool:
+    def fits(self, solution: Solution) -> bool:
         """Whether every demand is carried, within the channels that there are."""
-        carried = np.bincount(self.route_demand[draft.working.route], minlength=len(self.wanted))
-        links, spare = self.links(draft.working), draft.by_wavelength(USES, self.wavelengths)
+        carried = np.bincount(self.route_demand[solution.working.route], minlength=len(self.wanted))
+        links, spare = self.links(solution.working), solution.by_wavelength(USES, self.wavelengths)
         pinned = links * self.working_has_wavelengths + spare * self.cycles_have_wavelengths
         return bool(
             (carried == self.wanted).all()
@@ -159,26 +159,26 @@ class Problem:
             and ((links + spare).sum(axis=0) <= self.fibers * self.wavelengths).all()
         )
 
-    def held_converters(self, draft: Draft) -> Ints:
+    def held_converters(self, solution: Solution) -> Ints:
         """What each node holds at all times: one converter per channel whose wavelength is not fixed."""
-        channels = draft.total(USES) * (not self.architecture.fixed_cycles)
+        channels = solution.total(USES) * (not self.architecture.fixed_cycles)
         if not self.architecture.fixed_working:
-            channels = channels + self.links(draft.working).sum(axis=0)
+            channels = channels + self.links(solution.working).sum(axis=0)
         held: Ints = self.graph.incidence @ channels
         return held
 
-    def pools(self, draft: Draft) -> Ints:
+    def pools(self, solution: Solution) -> Ints:
         """The converters at each node, by equations 4-6 and 14."""
-        access, pools = self.architecture.access, self.held_converters(draft)
-        links = self.links(draft.working) * self.protected
-        if access is Access.IF_REQUIRED:
-            converted = np.maximum(0, links - draft.by_wavelength(ARCS, self.wavelengths)).sum(axis=0)
-        elif access is Access.ALWAYS:
+        architecture, pools = self.architecture, self.held_converters(solution)
+        links = self.links(solution.working) * self.protected
+        if architecture.converts_if_required:
+            converted = np.maximum(0, links - solution.by_wavelength(ARCS, self.wavelengths)).sum(axis=0)
+        elif architecture.always_converts:
             converted = links.sum(axis=0)
         elif self.share_converters:
-            converted = np.maximum(0, links.sum(axis=0) - draft.total(np.minimum(ARCS, 1)))
-        elif access is Access.SECOND_ARC:
-            with_straddlers: Ints = pools + 2 * self.graph.incidence @ draft.total(STRADDLES)
+            converted = np.maximum(0, links.sum(axis=0) - solution.total(np.minimum(ARCS, 1)))
+        elif architecture.converts_second_arc:
+            with_straddlers: Ints = pools + 2 * self.graph.incidence @ solution.total(STRADDLES)
             return with_straddlers
         else:
             return pools
@@ -191,16 +191,16 @@ class Problem:
         np.maximum.at(worst, self.graph.b, converted)
         return 2 * worst
 
-    def protection_km(self, draft: Draft) -> float:
-        return math.fsum(draft.total(USES) * self.graph.length_km)
+    def protection_km(self, solution: Solution) -> float:
+        return math.fsum(solution.total(USES) * self.graph.length_km)
 
-    def cost(self, draft: Draft) -> float:
+    def cost(self, solution: Solution) -> float:
         """Total cost, worked out from whole numbers of channels and converters; infinite if a rule is broken."""
-        if not self.fits(draft) or self.shortfall(draft).any():
+        if not self.fits(solution) or self.shortfall(solution).any():
             return math.inf
-        return self.outlay(draft)
+        return self.objective(solution)
 
-    def outlay(self, draft: Draft) -> float:
-        """What the draft's channels and converters cost, whether or not it is valid."""
-        converters = int(self.pools(draft).sum())
-        return self.working_km(draft.working) + self.protection_km(draft) + self.alpha * converters
+    def objective(self, solution: Solution) -> float:
+        """What the solution's channels and converters cost, whether or not it is valid."""
+        converters = int(self.pools(solution).sum())
+        return self.working_km(solution.working) + self.protection_km(solution) + self.alpha * converters

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from design.graph.cycles import RELATION_COUNT
 from design.graph.indexed import Floats, Ints
-from design.ilp.model import EVERY_LAYER, Model
+from design.ilp.model import EVERY_BAND, Model
 from design.ilp.program import Program
 
 Expression = Any  # a PuLP variable or expression, or a number
@@ -21,8 +21,8 @@ Expression = Any  # a PuLP variable or expression, or a number
 class Statement:
     """A PuLP problem in the making. Names hold indices only, since PuLP rewrites other characters."""
 
-    def __init__(self, span_count: int, layers: int) -> None:
-        self.barred = np.zeros((layers, span_count), dtype=bool)
+    def __init__(self, span_count: int, bands: int) -> None:
+        self.barred = np.zeros((bands, span_count), dtype=bool)
         self._problem = pulp.LpProblem("pcycle", pulp.LpMinimize)
         self._variables: dict[str, tuple[int, bool, int, int, int, bool]] = {}
         self._sums: dict[str, tuple[Ints, int, int]] = {}
@@ -32,25 +32,25 @@ class Statement:
         self,
         name: str,
         integer: bool = False,
-        layer: int = EVERY_LAYER,
+        band: int = EVERY_BAND,
         route: int = -1,
         unmatched_span: int = -1,
-        elastic: bool = False,
+        artificial: bool = False,
     ) -> Expression:
-        self._variables[name] = (len(self._variables), integer, route, layer, unmatched_span, elastic)
+        self._variables[name] = (len(self._variables), integer, route, band, unmatched_span, artificial)
         return self._problem.add_variable(name, 0, None, pulp.LpInteger if integer else pulp.LpContinuous)
 
-    def cycles(self, table: Ints, span: int, layer: int = EVERY_LAYER) -> Expression:
-        """The sum, over the cycles p on a layer, of s[p] times `table` at p's relation to the span."""
+    def cycles(self, table: Ints, span: int, band: int = EVERY_BAND) -> Expression:
+        """The sum, over the cycles p on a band, of s[p] times `table` at p's relation to the span."""
         name = f"sum{len(self._sums)}"
-        self._sums[name] = (table, span, layer)
+        self._sums[name] = (table, span, band)
         return self._problem.add_variable(name, 0)
 
-    def require(self, constraint: Expression, name: str, layer: int = EVERY_LAYER) -> None:
-        self._rows.append((constraint, name, layer))
+    def require(self, constraint: Expression, name: str, band: int = EVERY_BAND) -> None:
+        self._rows.append((constraint, name, band))
 
     def minimise(self, objective: Expression, offset: float) -> Model:
-        layers, span_count = self.barred.shape
+        bands, span_count = self.barred.shape
         plain: list[tuple[int, int, float]] = []
         summed: list[tuple[int, int, float]] = []
         tables = []
@@ -58,17 +58,17 @@ class Statement:
         for row, expression in enumerate([*(constraint for constraint, _, _ in self._rows), objective]):
             for variable, weight in expression.items():
                 if variable.name in self._sums:
-                    table, span, layer = self._sums[variable.name]
-                    summed.append((row, (layer % (layers + 1) * span_count + span) * RELATION_COUNT, weight))
+                    table, span, band = self._sums[variable.name]
+                    summed.append((row, (band % (bands + 1) * span_count + span) * RELATION_COUNT, weight))
                     tables.append(table)
                 else:
                     plain.append((row, self._variables[variable.name][0], weight))
         height, stride = len(self._rows) + 1, span_count * RELATION_COUNT
         matrix = _matrix(plain, np.ones((len(plain), 1)), (height, len(self._variables)))
-        terms = _matrix(summed, np.array(tables), (height, (layers + 1) * stride))
+        terms = _matrix(summed, np.array(tables), (height, (bands + 1) * stride))
         limit = np.array([-constraint.constant for constraint, _, _ in self._rows], dtype=np.float64)
         sense = np.array([constraint.sense for constraint, _, _ in self._rows])
-        _, integer, route, layer_of, unmatched_span, elastic = (
+        _, integer, route, band_of, unmatched_span, artificial = (
             np.array(list(self._variables.values()), int).reshape(-1, 6).T
         )
         base = Program(
@@ -86,10 +86,10 @@ class Statement:
             terms[-1:, -stride:].toarray().reshape(span_count, RELATION_COUNT),
             self.barred,
             route,
-            layer_of,
+            band_of,
             unmatched_span,
-            elastic.astype(bool),
-            np.array([layer for _, _, layer in self._rows], dtype=np.int64),
+            artificial.astype(bool),
+            np.array([band for _, _, band in self._rows], dtype=np.int64),
             np.array(list(self._variables), dtype=object),
             np.array([name for _, name, _ in self._rows], dtype=object),
         )

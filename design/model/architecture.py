@@ -71,7 +71,7 @@ NET_VWP = Architecture("netVWP", fixed_working=False, fixed_cycles=False, access
 ARCHITECTURES = (NET_WP, WP_IF_REQUIRED, WP_ALWAYS, VWP_CYCLES, NET_VWP)
 
 
-def architecture_named(name: str, place: str = "--arch") -> Architecture:
+def architecture_named(name: str, place: str = "`architecture`") -> Architecture:
     """Look an architecture up by its name, in any letter case."""
     for architecture in ARCHITECTURES:
         if architecture.name.casefold() == name.strip().casefold():

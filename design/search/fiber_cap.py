@@ -11,32 +11,31 @@ import numpy as np
 from design.graph.cycles import USES
 from design.graph.wavelengths import BlockedError
 from design.ilp.budget import Clock
-from design.ilp.problem import Draft, Working
-from design.model.architecture import Access
+from design.ilp.problem import Solution, WorkingLayer
 from design.search import fibers
 from design.search.heuristics import greedy
 from design.search.heuristics.colouring import coloured
 from design.search.incumbent import Incumbent
-from design.search.strategy import Searcher
+from design.search.strategy import Strategy
 
 _MOST_SPANS_TO_SEARCH = 30  # in larger networks, a count is passed over unless a quick heuristic fits in it
 _MOVES = 2_000
 
 
 def cap_fibers(
-    searcher: Searcher, uncapped: Incumbent, working: Working, count: int, clock: Clock
-) -> tuple[Incumbent, Working]:
+    strategy: Strategy, uncapped: Incumbent, working: WorkingLayer, count: int, clock: Clock
+) -> tuple[Incumbent, WorkingLayer]:
     """The problem with the fewest fibre pairs, from `count` up, in which a design is found; else the uncapped one."""
     uncapped.announce("choosing fibre counts")
     problem, first_working = uncapped.problem, working
     relaxed = Incumbent(problem.pooled(), uncapped.gap)
     # Without converters, first-fit keeps to the fewest fibres: it would fill any more and leave no way round.
-    refit = problem.architecture.access is not Access.NEVER
+    refit = problem.architecture.converts
     if refit:
-        searcher.solve(relaxed, fibers.unassigned(problem), clock.share(0.2), quick=True)
+        strategy.solve(relaxed, fibers.unassigned(problem), clock.share(0.2), quick=True)
     small = problem.graph.span_count <= _MOST_SPANS_TO_SEARCH
-    if relaxed.draft is not None and not small:
-        channels = problem.links(working).sum(axis=0) + relaxed.draft.total(USES)
+    if relaxed.solution is not None and not small:
+        channels = problem.links(working).sum(axis=0) + relaxed.solution.total(USES)
         count = max(count, math.ceil(channels[np.isinf(problem.fibers)].max() / problem.wavelengths))
     most = 8 * count + 8
     while count <= most and not clock.expired:
@@ -44,14 +43,14 @@ def cap_fibers(
             with suppress(BlockedError):
                 working, count = fibers.first_fit(problem, count)
         trial = Incumbent(fibers.with_fibers(problem, count), gap=1)  # any design will do
-        draft = Draft.unprotected(working, problem.graph.span_count)
-        if relaxed.draft is not None:
-            draft = coloured(trial.problem, relaxed.draft, working, clock.share(0.1), _MOVES)
-        trial.offer(greedy.complete(trial.problem, draft, clock))
+        solution = Solution.unprotected(working, problem.graph.span_count)
+        if relaxed.solution is not None:
+            solution = coloured(trial.problem, relaxed.solution, working, clock.share(0.1), _MOVES)
+        trial.offer(greedy.complete(trial.problem, solution, clock))
         if small:
-            searcher.solve(trial, working, clock.share(0.15))
+            strategy.solve(trial, working, clock.share(0.15))
         capped = Incumbent(trial.problem, uncapped.gap)
-        if capped.offer(trial.draft):
+        if capped.offer(trial.solution):
             return capped, working
         count += 1 + count // 10
     return uncapped, first_working

@@ -2,16 +2,16 @@
 
 import math
 
-from design.ilp.problem import Draft, Problem
+from design.ilp.problem import Problem, Solution
 from design.model.options import Progress
 
 _ROUNDING = 1e-9  # relative error allowed to a solver's floating-point bound
 
 
 class Incumbent:
-    """Keeps the cheapest draft that passes the integer check. Another thread may read it at any time.
+    """Keeps the cheapest solution that passes the integer check. Another thread may read it at any time.
 
-    One that `relaxes` another passes its bounds on to it, and one that `restricts` another its drafts.
+    One that `relaxes` another passes its bounds on to it, and one that `restricts` another its solutions.
     """
 
     def __init__(
@@ -23,20 +23,20 @@ class Incumbent:
     ) -> None:
         self.problem = problem
         self.gap = gap
-        self.draft: Draft | None = None
+        self.solution: Solution | None = None
         self.cost = math.inf
         self.bound = problem.least_working_km
         self.stage = "starting"
         self.working_km = problem.least_working_km
         self._relaxes, self._restricts = relaxes, restricts
 
-    def offer(self, draft: Draft | None) -> bool:
-        """Whether the draft is valid and the best yet."""
-        if draft is None or (cost := self.problem.cost(draft)) >= self.cost - self.tolerance:
+    def offer(self, solution: Solution | None) -> bool:
+        """Whether the solution is valid and the best yet."""
+        if solution is None or (cost := self.problem.cost(solution)) >= self.cost - self.tolerance:
             return False
-        self.draft, self.cost, self.working_km = draft, cost, self.problem.working_km(draft.working)
+        self.solution, self.cost, self.working_km = solution, cost, self.problem.working_km(solution.working)
         if self._restricts is not None:
-            self._restricts.offer(draft)
+            self._restricts.offer(solution)
         return True
 
     def prove(self, bound: float) -> None:
@@ -66,21 +66,21 @@ class Incumbent:
 
     @property
     def tolerance(self) -> float:
-        return 1e-5 + _ROUNDING * (self.cost if self.draft else 0)
+        return 1e-5 + _ROUNDING * (self.cost if self.solution else 0)
 
     def margin(self, cost: float) -> float:
         """The least saving, on a design of about this cost, that the search may not miss."""
         return max(self.gap * (cost - self.working_km), self.problem.cost_step)
 
     @property
-    def worth_beating(self) -> float:
-        """If no design costs less than this, the draft is within the gap."""
-        return self.cost - self.margin(self.cost) + 4 * self.tolerance if self.draft else math.inf
+    def cutoff(self) -> float:
+        """If no design costs less than this, the solution is within the gap."""
+        return self.cost - self.margin(self.cost) + 4 * self.tolerance if self.solution else math.inf
 
     @property
     def proved(self) -> bool:
-        """Whether the draft is within the gap, or is proved not to exist."""
-        if self.draft is None:
+        """Whether the solution is within the gap, or is proved not to exist."""
+        if self.solution is None:
             return math.isinf(self.bound)
         return self.cost - self.bound <= self.gap * (self.cost - self.working_km) + self.tolerance
 

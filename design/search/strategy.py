@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
 from design.ilp.highs import IntegerSolver
-from design.ilp.problem import Draft, Working
-from design.model.architecture import Access
+from design.ilp.problem import Solution, WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns
-from design.search.column_generation.generator import CycleFinder
+from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool
 from design.search.exact.forced_converters import forced_converters
@@ -18,28 +17,30 @@ from design.search.exact.packings import packed_kernels
 from design.search.heuristics import greedy
 from design.search.heuristics.colouring import coloured
 from design.search.heuristics.diving import dive, rounded_down
-from design.search.heuristics.large_neighbourhood import Neighbourhoods
+from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
 from design.search.incumbent import Incumbent
 
 _KERNEL_NODES = 1000
 _MOST_ROWS_FOR_KERNEL = 3_000  # with more, the solver spends the whole time limit on its first node
 
 
-def offer_greedy(incumbent: Incumbent, working: Working, clock: Clock) -> None:
+def offer_greedy(incumbent: Incumbent, working: WorkingLayer, clock: Clock) -> None:
     """Make sure of a first design, if one is to be had without a solver."""
     problem = incumbent.problem
-    if incumbent.draft is None:
-        incumbent.offer(greedy.complete(problem, Draft.unprotected(working, problem.graph.span_count), clock))
+    if incumbent.solution is None:
+        incumbent.offer(
+            greedy.complete(problem, Solution.unprotected(working, problem.graph.span_count), clock)
+        )
 
 
 @dataclass(frozen=True)
-class Searcher:
+class Strategy:
     """Searches over one pool of cycles, with one integer solver."""
 
     pool: CyclePool
     solver: IntegerSolver
 
-    def non_joint(self, incumbent: Incumbent, working: Working, clock: Clock) -> None:
+    def non_joint(self, incumbent: Incumbent, working: WorkingLayer, clock: Clock) -> None:
         problem = incumbent.problem
         offer_greedy(incumbent, working, clock)
         matter = problem.architecture.wavelengths_matter
@@ -48,57 +49,59 @@ class Searcher:
         self.solve(incumbent, working, clock)
 
     def pooled(
-        self, incumbent: Incumbent, working: Working | None, clock: Clock, quick: bool
-    ) -> Draft | None:
-        """Solve the problem without wavelengths, for a bound and for drafts that may then take wavelengths."""
+        self, incumbent: Incumbent, working: WorkingLayer | None, clock: Clock, quick: bool
+    ) -> Solution | None:
+        """Solve the problem without wavelengths, for a bound and for solutions that may then take wavelengths."""
         problem = incumbent.problem
         relaxed = Incumbent(problem.pooled(), incumbent.gap, relaxes=incumbent)
-        draft = None
+        solution = None
         unassigned = None if working is None else replace(working, wavelength=0 * working.wavelength)
         for stop_early in (True,) if quick else (True, False):
             self.solve(relaxed, unassigned, clock.share(0.8), stop_early)
-            if working is not None and problem.architecture.access is Access.IF_REQUIRED:
+            if working is not None and problem.architecture.converts_if_required:
                 # Pooled, every lightpath matches, so the relaxation's bound is one on km alone.
                 incumbent.prove(relaxed.bound + problem.alpha * forced_converters(problem, working))
-            if relaxed.draft is not None and relaxed.cost < incumbent.cost:
-                draft = coloured(problem, relaxed.draft, working, clock)
-                incumbent.offer(greedy.complete(problem, draft, clock))
-        return draft
+            if relaxed.solution is not None and relaxed.cost < incumbent.cost:
+                solution = coloured(problem, relaxed.solution, working, clock)
+                incumbent.offer(greedy.complete(problem, solution, clock))
+        return solution
 
-    def solve(self, incumbent: Incumbent, working: Working | None, clock: Clock, quick: bool = False) -> None:
+    def solve(
+        self, incumbent: Incumbent, working: WorkingLayer | None, clock: Clock, quick: bool = False
+    ) -> None:
         """LP, rounding, bound, then integer search. `quick` settles for the rounded LP."""
         if incumbent.settled or clock.expired:
             return
         problem = incumbent.problem
         incumbent.announce("solving the LP")
         columns = Columns(problem, working, state_model(problem, working), self.pool)
-        finder, master = CycleFinder(columns), Master(columns)
-        if incumbent.draft is not None:
-            master.add(columns.keys_of(incumbent.draft))
-        finder.optimise(master, clock.share(0.35))
+        generator, master = ColumnGenerator(columns), Master(columns)
+        if incumbent.solution is not None:
+            master.add(columns.keys_of(incumbent.solution))
+        generator.optimise(master, clock.share(0.35))
         if not len(master.lp.values):
             return
         incumbent.offer(greedy.complete(problem, rounded_down(master), clock))
         incumbent.announce("rounding")
-        draft = dive(master, finder, clock.share(0.35))
-        incumbent.offer(greedy.complete(problem, draft, clock))
+        solution = dive(master, generator, clock.share(0.35))
+        incumbent.offer(greedy.complete(problem, solution, clock))
         incumbent.announce("proving a bound")
-        prove_bound(master, finder, incumbent, clock.share(0.65), exact=not quick)
+        prove_bound(master, generator, incumbent, clock.share(0.65), exact=not quick)
         if not quick and not incumbent.settled:
             master.optimise(clock.share(0.3))
-            self._search_integers(columns, finder, master.kernel(), draft, incumbent, clock)
+            self._search_integers(columns, generator, Kernel.of_master(master), solution, incumbent, clock)
 
     def _search_integers(
         self,
         columns: Columns,
-        finder: CycleFinder,
+        generator: ColumnGenerator,
         kernel: Kernel,
-        draft: Draft,
+        solution: Solution,
         incumbent: Incumbent,
         clock: Clock,
     ) -> None:
         incumbent.announce("improving")
-        small = len(columns.model.row_layer) <= _MOST_ROWS_FOR_KERNEL
+        small = len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL
         if small:
             brief = clock.share(0.5)
             for packed in packed_kernels(columns, kernel, incumbent, brief):
@@ -106,9 +109,9 @@ class Searcher:
                     break
             else:
                 kernel.search(incumbent, self.solver, brief, _KERNEL_NODES)
-        if columns.model.layer.max(initial=0) < columns.model.layers:
-            Neighbourhoods(columns, finder, self.solver, incumbent).improve(
-                draft, clock, 10 if small else 200
+        if columns.model.band.max(initial=0) < columns.model.bands:
+            LargeNeighbourhoodSearch(columns, generator, self.solver, incumbent).improve(
+                solution, clock, 10 if small else 200
             )
         if not incumbent.settled:
             incumbent.announce("closing the gap")

@@ -65,9 +65,9 @@ def test_a_demand_between_disconnected_parts_is_named():
 @pytest.mark.parametrize(
     ("limit", "advice"),
     [
-        ({"max_hops": 3}, "--max-hops to at least 4"),
-        ({"max_cycle_km": 399}, "--max-cycle-km to at least 400"),
-        ({"max_recovery_ms": 29}, "--max-recovery-ms to at least 29.96"),
+        ({"max_hops": 3}, "`max_hops` to at least 4"),
+        ({"max_cycle_km": 399}, "`max_cycle_km` to at least 400"),
+        ({"max_recovery_ms": 29}, "`max_recovery_ms` to at least 29.96"),
     ],
 )
 def test_a_limit_that_is_too_tight_comes_with_the_least_that_would_do(limit, advice):
@@ -109,11 +109,11 @@ def test_a_wavelength_with_no_way_round_is_named():
 def test_one_fibre_and_no_converters_cannot_protect_a_span_that_nothing_straddles(joint):
     message = reason(network(ring("ABC"), [("A", "B", 1)]), architecture=NET_WP, joint=joint)
     assert "span A-B can be protected only by a cycle that it straddles" in message
-    assert "--fibers 2" in message
+    assert "`fibers=2`" in message
 
 
 def test_no_demands_suggests_uniform():
-    with pytest.raises(InputError, match="--uniform"):
+    with pytest.raises(InputError, match="`uniform`"):
         design_network(network(ring("ABC"), []), DesignOptions())
 
 

@@ -10,7 +10,7 @@ from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, rings_of
 from design.graph.enumeration import all_rings
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.problem import Draft
+from design.ilp.problem import Solution
 from design.model.architecture import NET_VWP, NET_WP, VWP_CYCLES
 from design.model.options import DesignOptions
 from design.search import fibers
@@ -19,7 +19,7 @@ from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.exact_pricing import ExactPricer
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool
-from design.search.column_generation.tabu_pricing import Walkers
+from design.search.column_generation.tabu_pricing import TabuPricer
 from design.search.heuristics.reinsertion import reinserted
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
 
@@ -34,24 +34,28 @@ def problem_for(seed, **options):
 def prices(problem, seed):
     chance, spans = np.random.default_rng(seed), problem.graph.span_count
     cost = np.outer(problem.graph.length_km + 20, USES) + 40 * (seed % 2) * STRADDLES
-    worth = np.outer(chance.uniform(0, 200, spans), ARCS) + np.outer(
+    dual_value = np.outer(chance.uniform(0, 200, spans), ARCS) + np.outer(
         chance.uniform(0, 50, spans), CONVERTED_ARCS
     )
-    return cost, 3 * worth, chance.random(spans) < 0.1
+    return cost, 3 * dual_value, chance.random(spans) < 0.1
 
 
 @pytest.mark.parametrize("limits", LIMITS, ids=["none", "hops", "km", "deadline"])
 @pytest.mark.parametrize("seed", range(4))
 def test_exact_pricing_finds_the_best_ratio_and_when_hurried_a_safe_one(seed, limits):
     problem = problem_for(seed, **limits)
-    cost, worth, barred = prices(problem, seed)
+    cost, dual_value, barred = prices(problem, seed)
     rings = all_rings(problem.rules, 10_000)
     cycles, spans = problem.rules.relations(rings[~rings[:, barred].any(axis=1)]), np.arange(len(barred))
-    best = (cost[spans, cycles].sum(axis=1) / np.maximum(1e-9, worth[spans, cycles].sum(axis=1))).min()
+    best = (cost[spans, cycles].sum(axis=1) / np.maximum(1e-9, dual_value[spans, cycles].sum(axis=1))).min()
     assert best < 1
 
     def scale(branching_s):
-        return ExactPricer(problem.rules, cost).price(worth, barred, 1, Clock(branching_s), Clock(600)).scale
+        return (
+            ExactPricer(problem.rules, cost)
+            .price(dual_value, barred, 1, Clock(branching_s), Clock(600))
+            .scale
+        )
 
     assert scale(600) == pytest.approx(best)
     assert 0 < scale(0) <= best + 1e-9
@@ -61,11 +65,11 @@ def test_exact_pricing_finds_the_best_ratio_and_when_hurried_a_safe_one(seed, li
 @pytest.mark.parametrize("seed", range(4))
 def test_walkers_reach_only_allowed_simple_cycles(seed, limits):
     problem = problem_for(seed, **limits)
-    cost, worth, barred = prices(problem, seed)
+    cost, dual_value, barred = prices(problem, seed)
     allowed = all_rings(problem.rules, 10_000)
     starts = allowed[:20]
-    table = np.tile(cost - worth, (len(starts), 1, 1))
-    reached = Walkers(problem.rules, barred[None]).search(
+    table = np.tile(cost - dual_value, (len(starts), 1, 1))
+    reached = TabuPricer(problem.rules, barred[None]).search(
         starts, table, np.random.default_rng(0), 10, Clock(600)
     )
     assert {each.tobytes() for each in reached} <= {each.tobytes() for each in allowed}
@@ -88,9 +92,9 @@ def test_the_cut_bound_is_above_the_working_cost_and_not_above_the_lp(seed, arch
 def test_reinsertion_spreads_lightpaths_over_wavelengths_that_have_room_for_their_cycles():
     net = network(ring("ABC"), [("A", "B", 3)], wavelengths=3, fibers=2)
     problem = formulate(net, DesignOptions(NET_WP, joint=True)).problem
-    crowded = Draft.unprotected(fibers.unassigned(problem), 3)
-    draft = reinserted(problem, crowded, Clock(600))
-    assert sorted(draft.working.wavelength) == [0, 1, 2]
-    assert rings_of(draft.cycles).all()
-    assert problem.cost(draft) == 3 * 100 + 3 * 300
+    crowded = Solution.unprotected(fibers.unassigned(problem), 3)
+    solution = reinserted(problem, crowded, Clock(600))
+    assert sorted(solution.working.wavelength) == [0, 1, 2]
+    assert rings_of(solution.cycles).all()
+    assert problem.cost(solution) == 3 * 100 + 3 * 300
     assert reinserted(replace(problem, wavelengths=2), crowded, Clock(600)) is None

@@ -86,7 +86,7 @@ def test_repricing_equals_designing_again():
 
 
 def test_without_converters_there_is_no_non_joint_design():
-    with pytest.raises(NoDesignError, match=r"proved infeasible.*span Paris-Milan .* wavelength 0.*--joint"):
+    with pytest.raises(NoDesignError, match=r"proved infeasible.*span Paris-Milan .* wavelength 0.*`joint`"):
         cost239("netWP")
 
 
@@ -102,7 +102,7 @@ def test_deadlines(deadline_ms, expected_km, method):
 
 
 def test_an_impossible_deadline_names_the_span_and_the_least_that_would_do():
-    with pytest.raises(NoDesignError, match=r"London-Copenhagen.*--max-recovery-ms to at least 40\.84"):
+    with pytest.raises(NoDesignError, match=r"London-Copenhagen.*`max_recovery_ms` to at least 40\.84"):
         cost239("netVWP", alpha=0, max_recovery_ms=40)
     assert_replays_in_full(cost239("netVWP", alpha=0, max_recovery_ms=40.84, gap=0.05))
 

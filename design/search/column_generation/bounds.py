@@ -1,4 +1,8 @@
-"""Turn the LP into a bound that holds over all allowed cycles."""
+"""Farley's bound: the master's duals, scaled down until no cycle has a negative reduced cost, are feasible.
+
+In: a solved master. Out: a lower bound over all allowed cycles, or by phase one a proof that there is no design.
+Farley, "A note on bounding a class of linear programming problems", 1990, doi:10.1287/opre.38.5.922.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -10,7 +14,7 @@ from design.graph.indexed import Floats
 from design.ilp.budget import Clock
 from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.exact_pricing import ExactPricer, Priced
-from design.search.column_generation.generator import CycleFinder, dominators
+from design.search.column_generation.generator import ColumnGenerator, dominators
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import bar
 from design.search.incumbent import Incumbent
@@ -19,33 +23,35 @@ from design.search.threads import AT_ONCE, together
 _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
 
 
-def prove_bound(master: Master, finder: CycleFinder, incumbent: Incumbent, clock: Clock, exact: bool) -> None:
+def prove_bound(
+    master: Master, generator: ColumnGenerator, incumbent: Incumbent, clock: Clock, exact: bool
+) -> None:
     """Give the incumbent the best bound that the LP yields in the time; an infinite one if it has no solution."""
     model, pool = master.columns.model, master.columns.pool
-    if not pool.complete and model.layers == 1:
+    if not pool.complete and model.bands == 1:
         incumbent.prove(cut_bound(model, pool.rules.graph, clock.share(0.5)))
     if incumbent.settled or not (exact or pool.complete):
         return
-    incumbent.prove(_bound_by_pricing(master, finder, incumbent, clock))
-    if master.lp.solved and master.shortfall > 1e-6 and incumbent.draft is None:
-        phase_one = Master(replace(master.columns, model=model.feasibility()))
+    incumbent.prove(_bound_by_pricing(master, generator, incumbent, clock))
+    if master.lp.solved and master.shortfall > 1e-6 and incumbent.solution is None:
+        phase_one = Master(replace(master.columns, model=model.phase_one()))
         phase_one.add(master.keys)
-        if _bound_by_pricing(phase_one, finder, None, clock) > 1e-4:
+        if _bound_by_pricing(phase_one, generator, None, clock) > 1e-4:
             incumbent.prove(np.inf)
         master.add(phase_one.keys)
 
 
 def _bound_by_pricing(
-    master: Master, finder: CycleFinder, incumbent: Incumbent | None, clock: Clock
+    master: Master, generator: ColumnGenerator, incumbent: Incumbent | None, clock: Clock
 ) -> float:
     model, pool = master.columns.model, master.columns.pool
     if pool.complete:
         return master.lp.objective if master.optimise(clock) else -np.inf
-    pricers = [ExactPricer(pool.rules, model.relation_cost) for _ in range(min(AT_ONCE, model.layers))]
+    pricers = [ExactPricer(pool.rules, model.relation_cost) for _ in range(min(AT_ONCE, model.bands))]
     bound = -np.inf
     for ceiling in chain([_EASY_SCALE] * (incumbent is not None), repeat(1.0)):
         # The easy bound goes straight on from the heuristic search that the caller has just done.
-        if not (master.optimise(clock) if ceiling < 1 else finder.optimise(master, clock)):
+        if not (master.optimise(clock) if ceiling < 1 else generator.optimise(master, clock)):
             break
         bound = max(bound, _scaled_bound(master, _safe_scales(master, pricers, ceiling, clock)))
         if incumbent is not None:
@@ -56,33 +62,33 @@ def _bound_by_pricing(
 
 
 def _safe_scales(master: Master, pricers: list[ExactPricer], ceiling: float, clock: Clock) -> Floats:
-    """Price each layer exactly. The cycles met on the way go to the pool."""
-    barred, worth = master.columns.model.barred, master.worth.copy()
-    # Alike layers can swap their duals, so the mean is optimal too, and is priced once for them all.
-    for layers in master.columns.alike:
-        worth[layers] = worth[layers].mean(axis=0)
-    standing_in = dominators(bar(-worth, barred))
+    """Price each band exactly. The cycles met on the way go to the pool."""
+    barred, dual_value = master.columns.model.barred, master.dual_value.copy()
+    # Alike bands can swap their duals, so the mean is optimal too, and is priced once for them all.
+    for bands in master.columns.alike:
+        dual_value[bands] = dual_value[bands].mean(axis=0)
+    standing_in = dominators(bar(-dual_value, barred))
     distinct = np.unique(standing_in).tolist()
 
     def price_share(turn: int) -> dict[int, Priced]:
         waiting, priced = distinct[turn :: len(pricers)], {}
         while waiting:
-            branching, layer = clock.share(min(0.7, 2 / len(waiting))), waiting.pop(0)
-            priced[layer] = pricers[turn].price(worth[layer], barred[layer], ceiling, branching, clock)
+            branching, band = clock.share(min(0.7, 2 / len(waiting))), waiting.pop(0)
+            priced[band] = pricers[turn].price(dual_value[band], barred[band], ceiling, branching, clock)
         return priced
 
     scales = np.zeros(len(barred))
     for share in together([partial(price_share, turn) for turn in range(len(pricers))]):
-        for layer, priced in share.items():
-            scales[standing_in == layer] = priced.scale
+        for band, priced in share.items():
+            scales[standing_in == band] = priced.scale
             master.columns.pool.add(priced.cycles)
     return scales
 
 
 def _scaled_bound(master: Master, scales: Floats) -> float:
-    """The best bound from duals that are feasible on each layer once multiplied by its scale.
+    """The best bound from duals that are feasible on each band once multiplied by its scale.
 
-    Scaling by the least of them is safe. So is a higher scale, less what the layers below it could then save:
+    Scaling by the least of them is safe. So is a higher scale, less what the bands below it could then save:
     on each, a share of the cost of all its channels.
     """
     problem, base = master.columns.problem, master.columns.model.base

@@ -1,4 +1,9 @@
-"""A bound that needs no cycles at all, for networks in which exact pricing takes too long."""
+"""A cutting-plane bound from the compact (span-flow) relaxation, where exact pricing takes too long.
+
+In: a model with one band. Out: a lower bound, from an LP with subtour-elimination cuts and no cycle variables.
+Dantzig, Fulkerson and Johnson, "Solution of a large-scale traveling-salesman problem", 1954,
+doi:10.1287/opre.2.4.393.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -6,22 +11,24 @@ from scipy import sparse
 from design.graph.cycles import CycleRules
 from design.graph.indexed import Graph
 from design.ilp.budget import Clock
-from design.ilp.cycle_program import state_ring, violated_cuts
+from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
 from design.ilp.highs import LinearSession
 from design.ilp.model import Model
 
 
 def cut_bound(model: Model, graph: Graph, clock: Clock) -> float:
-    """A bound on a one-layer model; infinite if it proves that there is no design.
+    """A bound on a one-band model; infinite if it proves that there is no design.
 
-    Any sum of cycles satisfies the ring program's rows, which have no constants, and the crossing cuts. So
+    Any sum of cycles satisfies the cycle program's rows, which have no constants, and its cuts. So
     the LP with one such sum in place of the cycle variables is a relaxation, whenever the cutting is stopped.
     """
-    ring = state_ring(CycleRules(graph), [], straddling_costs=False)
+    ring = state_cycle(CycleRules(graph), [], straddling_costs=False)
     cone = ring.program
     stride, first = model.relation_cost.size, model.base.width
     entries = (model.terms[:, :stride] + model.terms[:, stride:]) @ ring.relations
-    program = model.rigid().base.with_columns(entries.tocsc(), ring.relations.T @ model.relation_cost.ravel())
+    program = model.without_artificials().base.with_columns(
+        entries.tocsc(), ring.relations.T @ model.relation_cost.ravel()
+    )
     program.upper[first + np.flatnonzero(model.barred[0])] = 0
 
     def shifted(rows: sparse.sparray) -> sparse.csr_array:
@@ -32,7 +39,7 @@ def cut_bound(model: Model, graph: Graph, clock: Clock) -> float:
     while lp.solve(clock):
         bound = lp.objective
         on, between = lp.values[first : first + 2 * graph.span_count].reshape(2, -1)
-        if not (cuts := violated_cuts(graph, on, between, 1e-4 * float(on.max(initial=1)))):
+        if not (cuts := violated_subtour_cuts(graph, on, between, 1e-4 * float(on.max(initial=1)))):
             break
         rows, lower, upper = ring.cut_rows(cuts)
         lp.add_rows(shifted(rows), lower, upper)

@@ -1,4 +1,9 @@
-"""Exact pricing: a search over every allowed cycle, when they are too many to list."""
+"""Exact pricing by branch and cut, when the cycles are too many to list.
+
+In: the costs and dual values of one band. Out: the least ratio of cost to dual value over all allowed cycles,
+and the cycles met on the way. It solves `ilp.cycle_program`, and updates the ratio as each better cycle turns up.
+Dinkelbach, "On nonlinear fractional programming", 1967, doi:10.1287/mnsc.13.7.492.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +12,7 @@ import numpy as np
 from design.graph.cycles import STRADDLING, CycleRules, walk
 from design.graph.indexed import Bools, Floats, Graph, Ints
 from design.ilp.budget import Clock
-from design.ilp.cycle_program import state_ring, violated_cuts
+from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
 from design.ilp.highs import LinearSession
 from design.search.column_generation.master import NEGATIVE
 
@@ -18,7 +23,7 @@ _CUT_EVERY = 4  # levels of the tree; finding cuts costs more than solving the L
 
 @dataclass(frozen=True)
 class Priced:
-    """No cycle is worth more than its cost divided by `scale` (0 if nothing was proved). `cycles` came closest."""
+    """No cycle's dual value exceeds its cost divided by `scale` (0 if nothing was proved). `cycles` came closest."""
 
     scale: float
     cycles: Ints
@@ -34,7 +39,7 @@ class _Branch:
     origin: tuple[tuple[int, int], float, float] | None = None
 
 
-class _History:
+class _Pseudocosts:
     """Pseudocost branching: split on the variable that has so far raised the LP's value most in both directions."""
 
     def __init__(self, width: int) -> None:
@@ -61,23 +66,25 @@ class _History:
 
 
 class ExactPricer:
-    """Branch and cut for the cycle that is worth most for its cost.
+    """Branch and cut for the cycle with the most dual value for its cost.
 
     The duals, times the ratio found, are feasible for every cycle, so that the LP's value times the ratio is a
-    bound (Farley 1990). The ratio falls whenever a better cycle turns up, and what was pruned stays pruned.
+    bound. The ratio falls whenever a better cycle turns up, and what was pruned stays pruned.
     """
 
     def __init__(self, rules: CycleRules, cost: Floats) -> None:
         """`cost` is by span and relation."""
         self._rules, self._cost = rules, cost
         self._timed: list[int] = []
-        self._state_ring()
+        self._state_cycle()
 
-    def _state_ring(self) -> None:
-        self._ring = state_ring(self._rules, self._timed, bool(self._cost[:, STRADDLING].any()))
-        self._history = _History(self._ring.program.width)
+    def _state_cycle(self) -> None:
+        self._ring = state_cycle(self._rules, self._timed, bool(self._cost[:, STRADDLING].any()))
+        self._pseudocosts = _Pseudocosts(self._ring.program.width)
 
-    def price(self, worth: Floats, barred: Bools, scale: float, branching: Clock, clock: Clock) -> Priced:
+    def price(
+        self, dual_value: Floats, barred: Bools, scale: float, branching: Clock, clock: Clock
+    ) -> Priced:
         """The highest safe scale up to the one given. The lower that is, the sooner the search ends.
 
         Once the `branching` clock has run out, open branches are closed by lowering the scale instead.
@@ -85,39 +92,39 @@ class ExactPricer:
         graph, ring, cost = self._rules.graph, self._ring, self._cost
         spans, variables = np.arange(graph.span_count), np.arange(ring.program.width)
         met: list[Ints] = [np.zeros((0, len(spans)), dtype=np.int8)]
-        lp = LinearSession(replace(ring.program, cost=ring.relations.T @ (cost - scale * worth).ravel()))
+        lp = LinearSession(replace(ring.program, cost=ring.relations.T @ (cost - scale * dual_value).ravel()))
         upper = np.concatenate([np.where(barred, 0.0, 1.0), ring.program.upper[len(spans) :]])
         branches = [_Branch(np.zeros(len(variables)), upper, 0)]
         while branches:
             branch = branches.pop()
             lp.set_bounds(variables, branch.lower, branch.upper)
             lp.solve(clock)
-            self._history.learn(branch, min(0.0, lp.objective) if lp.solved else 0.0)
+            self._pseudocosts.learn(branch, min(0.0, lp.objective) if lp.solved else 0.0)
             while lp.solved and lp.objective < 10 * NEGATIVE:
                 fractional = (np.minimum(lp.values, 1 - lp.values) > _WHOLE) & ring.program.integer
                 on, between = lp.values[: 2 * len(spans)].reshape(2, -1)
                 if not fractional.any() or branch.depth % _CUT_EVERY == 0:
-                    cuts = violated_cuts(graph, on, between, _CUT_SLACK)
+                    cuts = violated_subtour_cuts(graph, on, between, _CUT_SLACK)
                     if cuts:
                         lp.add_rows(*ring.cut_rows(cuts))
                         lp.solve(clock)
                         continue
                 if fractional.any() and not branching.expired:
-                    branches += self._history.split(branch, lp, fractional)
+                    branches += self._pseudocosts.split(branch, lp, fractional)
                     break
                 cycles = met[0] if fractional.any() else self._rules.relations(_separate(graph, on > 0.5))
                 met.append(cycles)
-                paid, due = worth[spans, cycles].sum(axis=1), cost[spans, cycles].sum(axis=1)
+                paid, due = dual_value[spans, cycles].sum(axis=1), cost[spans, cycles].sum(axis=1)
                 better = due - scale * paid < NEGATIVE
                 if better.any():
                     scale = float((due[better] / paid[better]).min())
                 elif not branching.expired and self._time_late_arcs(cycles):
-                    rest = self.price(worth, barred, scale, branching, clock)
+                    rest = self.price(dual_value, barred, scale, branching, clock)
                     return Priced(rest.scale, np.concatenate([*met, rest.cycles]))
                 else:  # no real cycle explains the negative value, but the relaxed solution's own ratio is safe
                     weights = ring.relations @ lp.values
-                    scale = max(0.0, float(cost.ravel() @ weights / (worth.ravel() @ weights)) - 1e-9)
-                lp.set_costs(variables, ring.relations.T @ (cost - scale * worth).ravel())
+                    scale = max(0.0, float(cost.ravel() @ weights / (dual_value.ravel() @ weights)) - 1e-9)
+                lp.set_costs(variables, ring.relations.T @ (cost - scale * dual_value).ravel())
                 lp.solve(clock)
             if not (lp.solved or lp.infeasible):
                 return Priced(0.0, np.concatenate(met))
@@ -132,7 +139,7 @@ class ExactPricer:
         ]
         if late:
             self._timed += late
-            self._state_ring()
+            self._state_cycle()
         return bool(late)
 
 

@@ -1,4 +1,8 @@
-"""Column generation with heuristic pricing."""
+"""Column generation with heuristic pricing: solve the master, add the cycles that its duals favour, repeat.
+
+In: a master. Out: the same master, with an LP value that tabu search can no longer lower. That is not yet a bound.
+Lübbecke and Desrosiers, "Selected topics in column generation", 2005, doi:10.1287/opre.1050.0234.
+"""
 
 from functools import partial
 
@@ -9,7 +13,7 @@ from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.master import Master
-from design.search.column_generation.tabu_pricing import Walkers
+from design.search.column_generation.tabu_pricing import TabuPricer
 from design.search.threads import AT_ONCE, together
 
 _PATIENCE = 3  # rounds that may bring nothing
@@ -18,34 +22,32 @@ _TAIL_GAIN = 5e-5  # less than this share, over those rounds, is not worth more 
 _STEPS = 20
 
 
-class CycleFinder:
+class ColumnGenerator:
     """Finds cycles for any master of one model. It has nothing to do when the pool is complete."""
 
     def __init__(self, columns: Columns) -> None:
         self._pool = columns.pool
         self._random = np.random.default_rng(0)
-        self._walkers = None
+        self._tabu = None
         if not self._pool.complete:
             rules = self._pool.rules
-            self._walkers = Walkers(rules, columns.model.barred)
-            self._pool.add(
-                rules.relations(self._walkers.short_rings[rules.allows(self._walkers.short_rings)])
-            )
+            self._tabu = TabuPricer(rules, columns.model.barred)
+            self._pool.add(rules.relations(self._tabu.short_rings[rules.allows(self._tabu.short_rings)]))
 
     def explore(self, master: Master, clock: Clock, effort: int = 1) -> None:
         """Add to the pool the cycles that tabu search finds from the best ones in it."""
-        if self._walkers is None or not len(self._pool):
+        if self._tabu is None or not len(self._pool):
             return
         reduced, prices = master.reduced_costs(), master.prices()
-        layers = np.unique(dominators(prices))
-        layer = np.resize(self._random.permutation(layers), max(48, min(2 * len(layers), 160)))
-        choices = min(len(reduced), max(10, 300 // len(layers)) * effort)
+        bands = np.unique(dominators(prices))
+        band = np.resize(self._random.permutation(bands), max(48, min(2 * len(bands), 160)))
+        choices = min(len(reduced), max(10, 300 // len(bands)) * effort)
         best = np.argpartition(reduced, choices - 1, axis=0)[:choices]
-        starts = rings_of(self._pool.cycles[best[self._random.integers(choices, size=len(layer)), layer]])
-        teams = np.array_split(np.arange(len(layer)), AT_ONCE if self._walkers.work(len(layer)) > 1e5 else 1)
-        search = partial(self._walkers.search, steps=_STEPS * effort, clock=clock)
+        starts = rings_of(self._pool.cycles[best[self._random.integers(choices, size=len(band)), band]])
+        teams = np.array_split(np.arange(len(band)), AT_ONCE if self._tabu.work(len(band)) > 1e5 else 1)
+        search = partial(self._tabu.search, steps=_STEPS * effort, clock=clock)
         tasks = [
-            partial(search, starts[team], prices[layer[team]], random)
+            partial(search, starts[team], prices[band[team]], random)
             for team, random in zip(teams, self._random.spawn(len(teams)), strict=True)
         ]
         self._pool.add(self._pool.rules.relations(np.concatenate(together(tasks))))
@@ -54,7 +56,7 @@ class CycleFinder:
         self, master: Master, clock: Clock, patience: int = _PATIENCE, gain: float = _TAIL_GAIN
     ) -> bool:
         """Solve the LP until the heuristic finds next to nothing more. False if time ran out first."""
-        if self._walkers is None:
+        if self._tabu is None:
             return master.optimise(clock)
         fruitless, values = 0, []
         while master.solve(clock):
@@ -74,13 +76,13 @@ class CycleFinder:
 
 
 def dominators(prices: Floats) -> Ints:
-    """For each layer, one whose prices are nowhere higher, so that a search of that one serves for both."""
+    """For each band, one whose prices are nowhere higher, so that a search of that one serves for both."""
     flat = prices.reshape(len(prices), -1)
     found, kept = np.arange(len(prices)), np.zeros(0, dtype=np.int64)
-    for layer in np.argsort(flat.sum(axis=1), kind="stable"):
-        lower = kept[(flat[kept] <= flat[layer]).all(axis=1)]
+    for band in np.argsort(flat.sum(axis=1), kind="stable"):
+        lower = kept[(flat[kept] <= flat[band]).all(axis=1)]
         if len(lower):
-            found[layer] = lower[0]
+            found[band] = lower[0]
         else:
-            kept = np.append(kept, layer)
+            kept = np.append(kept, band)
     return found

@@ -1,6 +1,8 @@
-"""The LP over the cycles that look useful: the master problem of column generation."""
+"""The restricted master problem of column generation: the LP over the cycles that look useful.
 
-from dataclasses import replace
+In: a model and a column pool. Out: the LP's value and solution, and the dual prices of every span and band.
+Lübbecke and Desrosiers, "Selected topics in column generation", 2005, doi:10.1287/opre.1050.0234.
+"""
 
 import numpy as np
 
@@ -8,22 +10,21 @@ from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
 from design.ilp.highs import LinearSession
 from design.search.column_generation.columns import Columns
-from design.search.column_generation.pool import BARRED, bar
-from design.search.exact.kernel import Kernel
+from design.search.column_generation.pool import bar
 
 NEGATIVE = -1e-6  # reduced costs above this are rounding error
 
 
 class Master:
-    """The model's elastic variables keep the LP feasible however few cycles it has."""
+    """The model's artificial variables keep the LP feasible however few cycles it has."""
 
     def __init__(self, columns: Columns) -> None:
         self.columns = columns
         model = columns.model
         self.keys: Ints = np.zeros(0, dtype=np.int64)
         self.lp = LinearSession(model.base)
-        self.worth: Floats = np.zeros((model.layers, *model.relation_cost.shape))
-        self._optimal = False
+        self.dual_value: Floats = np.zeros((model.bands, *model.relation_cost.shape))
+        self.optimal = False
         self._idle_rounds: Ints = np.zeros(0, dtype=np.int64)
 
     @property
@@ -32,26 +33,16 @@ class Master:
 
     @property
     def shortfall(self) -> float:
-        """How much the last solution leans on the elastic variables."""
-        return float(self.lp.values[: self.columns.first] @ self.columns.model.elastic)
+        """How much the last solution leans on the artificial variables."""
+        return float(self.lp.values[: self.columns.first] @ self.columns.model.artificial)
 
     def prices(self) -> Floats:
-        """Reduced costs by layer, span and relation, under the last duals."""
-        return bar(self.columns.model.relation_cost - self.worth, self.columns.model.barred)
+        """Reduced costs by band, span and relation, under the last duals."""
+        return bar(self.columns.model.relation_cost - self.dual_value, self.columns.model.barred)
 
     def reduced_costs(self) -> Floats:
-        """By cycle in the pool and layer; flattened, by key."""
+        """By cycle in the pool and band; flattened, by key."""
         return self.columns.pool.priced(self.prices())
-
-    def kernel(self) -> Kernel:
-        """The pool's columns, for an integer search. It proves bounds only if the LP is optimal over all cycles."""
-        columns = replace(self.columns, model=self.columns.model.rigid())
-        reduced = self.reduced_costs().ravel()
-        exhaustive = columns.pool.complete and self._optimal and reduced.min(initial=0) >= 10 * NEGATIVE
-        entry_cost = np.where(reduced < BARRED / 2, self.lp.objective + reduced, np.inf)
-        return Kernel(
-            self.lp.objective, entry_cost, columns.program, columns.draft, np.inf if exhaustive else -np.inf
-        )
 
     def add(self, keys: Ints) -> int:
         """Bring in those keys that are new, and count them."""
@@ -65,28 +56,28 @@ class Master:
     def solve(self, clock: Clock) -> bool:
         if not self.lp.solve(clock):
             return False
-        self.worth = self.columns.model.worth(self.lp.duals)
+        self.dual_value = self.columns.model.dual_value(self.lp.duals)
         self._idle_rounds = np.where(self.cycle_values > 0, 0, self._idle_rounds + 1)
         return True
 
     def add_improving(self) -> int:
-        """Bring in the pool's most negative columns, shared out among the layers, and count them."""
+        """Bring in the pool's most negative columns, shared out among the bands, and count them."""
         reduced = self.reduced_costs()
-        layers = reduced.shape[1]
+        bands = reduced.shape[1]
         reduced.ravel()[self.keys] = 0
-        each = min(len(reduced), max(8, 200 // layers))
+        each = min(len(reduced), max(8, 200 // bands))
         if not each:
             return 0
         cycle = np.argpartition(reduced, each - 1, axis=0)[:each]
-        keys = cycle * layers + np.arange(layers)
+        keys = cycle * bands + np.arange(bands)
         return self.add(keys[reduced.ravel()[keys] < NEGATIVE])
 
     def optimise(self, clock: Clock) -> bool:
         """Solve the LP over the whole pool. False if time ran out first."""
-        self._optimal = False
-        while not self._optimal and self.solve(clock):
-            self._optimal = not self.add_improving()
-        return self._optimal
+        self.optimal = False
+        while not self.optimal and self.solve(clock):
+            self.optimal = not self.add_improving()
+        return self.optimal
 
     def drop_idle(self, rounds: int = 5) -> None:
         """Send long-unused columns back to the pool, which keeps each simplex iteration cheap."""

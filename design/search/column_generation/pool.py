@@ -45,13 +45,13 @@ class CyclePool:
         return numbers
 
     def priced(self, prices: Floats) -> Floats:
-        """Each cycle's total on each layer, given prices by layer, span and relation."""
+        """Each cycle's total on each band, given prices by band, span and relation."""
         table = np.ascontiguousarray(prices.reshape(len(prices), -1).T)
         return np.concatenate([np.zeros((0, len(prices))), *(block @ table for block in self._blocks)])
 
 
 def bar(prices: Floats, barred: Bools) -> Floats:
-    """The prices, with the barred spans of each layer put out of reach."""
+    """The prices, with the barred spans of each band put out of reach."""
     return np.where(barred[:, :, None] & (USES > 0), BARRED, prices)
 
 

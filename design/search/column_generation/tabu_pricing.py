@@ -1,7 +1,9 @@
-"""Heuristic pricing: tabu search for cycles of negative reduced cost, many at a time.
+"""Heuristic pricing by tabu search, with many searches (walkers) in step.
 
+In: starting rings, and reduced costs by span. Out: the cheapest ring that each walker met.
 A move takes the symmetric difference of a ring and a short cycle. The result is again one simple ring exactly
 when the two share a single path, that is, one more node than they share spans.
+Glover, "Tabu search, part I", 1989, doi:10.1287/ijoc.1.3.190.
 """
 
 import math
@@ -14,7 +16,7 @@ from design.graph.indexed import Bools, Floats, Graph, Ints, Route, membership
 from design.ilp.budget import Clock
 
 _TURNS_PER_SPAN = 3
-_LAYER_SPANS = 4000
+_BAND_SPANS = 4000
 
 
 def short_cycles(graph: Graph, barred: Bools) -> list[Route]:
@@ -34,15 +36,15 @@ def short_cycles(graph: Graph, barred: Bools) -> list[Route]:
 
 
 def _moves(graph: Graph, barred: Bools) -> list[Route]:
-    """The network's short cycles, and then those that get round the barred spans of as many layers as is cheap."""
+    """The network's short cycles, and then those that get round the barred spans of as many bands as is cheap."""
     moves = dict.fromkeys(short_cycles(graph, np.zeros(graph.span_count, dtype=bool)))
     patterns = np.unique(barred[barred.any(axis=1)], axis=0)
-    for pattern in patterns[:: 1 + len(patterns) * graph.span_count // _LAYER_SPANS]:
+    for pattern in patterns[:: 1 + len(patterns) * graph.span_count // _BAND_SPANS]:
         moves.update(dict.fromkeys(short_cycles(graph, pattern)))
     return list(moves)
 
 
-class Walkers:
+class TabuPricer:
     """The moves of one network, laid out so that every move of every walker is priced in a few array steps.
 
     A *slot* is one position on one short cycle: a node, and the span that leaves it.

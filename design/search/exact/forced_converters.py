@@ -1,13 +1,16 @@
-"""The converters that a non-joint design needs whatever its cycles: a quick part of a bound."""
+"""A combinatorial bound: the converters that a non-joint design needs whatever its cycles.
+
+In: the working layer. Out: a number of converters, from the 2-edge-connected components of each free wavelength.
+"""
 
 import networkx as nx
 import numpy as np
 
 from design.graph.topology import blocks
-from design.ilp.problem import Problem, Working
+from design.ilp.problem import Problem, WorkingLayer
 
 
-def forced_converters(problem: Problem, working: Working) -> int:
+def forced_converters(problem: Problem, working: WorkingLayer) -> int:
     """Count only the lightpaths that cannot have an arc on their own wavelength.
 
     There is none if the span's ends share no ring of free channels, and at most one per free channel at an end.

@@ -1,19 +1,23 @@
-"""Integer programs over the columns of least reduced cost, and the proof that the rest cannot help.
+"""Kernel search with reduced-cost fixing: integer programs over the columns of least reduced cost.
 
-A design that uses a column costs at least the LP's value plus that column's reduced cost: its *entry cost*. So
-once the kernel holds every column whose entry cost is below the incumbent's, its optimum is the optimum of all.
+In: a solved LP. Out: better solutions, and a bound. A design that uses a column costs at least the LP's value
+plus that column's reduced cost: its *entry cost*. So once the kernel holds every column whose entry cost is
+below the incumbent's, its optimum is the optimum of all.
+Angelelli, Mansini and Speranza, "Kernel search", 2010, doi:10.1016/j.cor.2010.02.002.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
 from design.ilp.highs import IntegerSolver, LinearSession, Request
-from design.ilp.problem import Draft
+from design.ilp.problem import Solution
 from design.ilp.program import Program
+from design.search.column_generation.master import NEGATIVE, Master
+from design.search.column_generation.pool import BARRED
 from design.search.incumbent import Incumbent
 
 _FIRST_SIZE = 150
@@ -28,33 +32,47 @@ class Kernel:
     lp_value: float
     entry_cost: Floats
     program: Callable[[Ints], Program]
-    draft: Callable[[Floats, Ints], Draft]
+    solution: Callable[[Floats, Ints], Solution]
     beyond: float
 
     @classmethod
     def of(
-        cls, program: Program, first: int, lp: LinearSession, draft: Callable[[Floats], Draft], beyond: float
+        cls,
+        program: Program,
+        first: int,
+        lp: LinearSession,
+        solution: Callable[[Floats], Solution],
+        beyond: float,
     ) -> "Kernel":
-        """The columns of a program from `first` on, given its solved LP. `draft` takes a value for each of them."""
+        """The columns of a program from `first` on, given its solved LP. `solution` takes a value for each of them."""
         reduced = np.where(program.upper > 0, program.cost - program.matrix.T @ lp.duals, np.inf)[first:]
 
         def restricted(keys: Ints) -> Program:
             return program.only_columns(np.concatenate([np.arange(first), first + keys]))
 
-        def read(values: Floats, keys: Ints) -> Draft:
+        def read(values: Floats, keys: Ints) -> Solution:
             copies = np.zeros(len(reduced))
             copies[keys] = np.rint(values[first:])
-            return draft(copies)
+            return solution(copies)
 
         return cls(lp.objective, lp.objective + reduced, restricted, read, beyond)
+
+    @classmethod
+    def of_master(cls, master: Master) -> "Kernel":
+        """The pool's columns. They prove bounds only if the LP is optimal over all cycles."""
+        columns = replace(master.columns, model=master.columns.model.without_artificials())
+        reduced, lp_value = master.reduced_costs().ravel(), master.lp.objective
+        exhaustive = columns.pool.complete and master.optimal and reduced.min(initial=0) >= 10 * NEGATIVE
+        entry_cost = np.where(reduced < BARRED / 2, lp_value + reduced, np.inf)
+        return cls(lp_value, entry_cost, columns.program, columns.solution, np.inf if exhaustive else -np.inf)
 
     def ceilings(self, incumbent: Incumbent, first_size: int = _FIRST_SIZE) -> Iterator[float]:
         """Entry costs that admit more and more columns, up to all that could improve on the incumbent."""
         ordered, size = np.sort(self.entry_cost), first_size
         while not incumbent.settled:
-            useful = int(np.searchsorted(ordered, incumbent.worth_beating))
+            useful = int(np.searchsorted(ordered, incumbent.cutoff))
             if 2 * size >= useful and useful <= _LARGEST:
-                yield incumbent.worth_beating
+                yield incumbent.cutoff
                 return
             yield float(ordered[min(size, _LARGEST)]) + 1e-6
             if size >= _LARGEST:
@@ -82,7 +100,7 @@ class Kernel:
         outside = np.delete(self.entry_cost, keys).min(initial=self.beyond)
 
         def offer(values: Floats) -> None:
-            incumbent.offer(self.draft(values, keys))
+            incumbent.offer(self.solution(values, keys))
 
         request = Request(
             clock,

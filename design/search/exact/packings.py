@@ -1,7 +1,9 @@
-"""A kernel whose columns are whole wavelengths: every set of promising cycles that fits on one.
+"""Column enumeration over whole wavelengths: every set of promising cycles that fits on one (a *packing*).
 
-With few fibres, the LP over single cycles packs fractions of them where no whole ones fit, and wavelengths with
-the same working links can be swapped for one another. Both slow the solver down, and neither survives here.
+In: a non-joint kernel. Out: kernels whose columns are packings. With few fibres, the LP over single cycles packs
+fractions of them where no whole ones fit, and wavelengths with the same working links can be swapped for one
+another. Both slow the solver down, and neither survives here.
+Baldacci, Christofides and Mingozzi, 2008, doi:10.1007/s10107-007-0178-5, enumerate routes in the same way.
 """
 
 from collections.abc import Iterator
@@ -15,8 +17,8 @@ from design.graph.cycles import USES
 from design.graph.indexed import Floats, membership
 from design.ilp.budget import Clock
 from design.ilp.highs import LinearSession
-from design.ilp.model import EVERY_LAYER
-from design.ilp.problem import Draft
+from design.ilp.model import EVERY_BAND
+from design.ilp.problem import Solution
 from design.ilp.program import Program
 from design.search.column_generation.columns import Columns
 from design.search.exact.kernel import Kernel
@@ -31,24 +33,24 @@ Packing = tuple[int, ...]  # cycles, by their numbers in the pool
 
 def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock: Clock) -> Iterator[Kernel]:
     """Ever larger kernels of packings, for as long as the packings are few. Only non-joint models have any."""
-    if columns.working is None or columns.model.layers == 1:
+    if columns.working is None or columns.model.bands == 1:
         return
     links = columns.problem.links(columns.working)
     reduced = (kernel.entry_cost - kernel.lp_value).reshape(-1, len(links))
     uses = USES[columns.pool.cycles[: len(reduced)]].astype(np.float32)
     for ceiling in kernel.ceilings(incumbent, _FIRST_SIZE):
         packings: list[list[Packing]] = []
-        for layers in columns.alike:
-            room, most = columns.problem.fibers - links[layers[0]], _MOST_PACKINGS - sum(map(len, packings))
+        for bands in columns.alike:
+            room, most = columns.problem.fibers - links[bands[0]], _MOST_PACKINGS - sum(map(len, packings))
             # The duals of alike wavelengths can be swapped, so their mean is as good as any one.
-            found = _packings(uses, reduced[:, layers].mean(axis=1), room, ceiling - kernel.lp_value, most)
+            found = _packings(uses, reduced[:, bands].mean(axis=1), room, ceiling - kernel.lp_value, most)
             if found is None or clock.expired:
                 return
             packings.append(found)
         program, first = _program(columns, packings)
         lp, beyond = LinearSession(program), min(kernel.beyond, ceiling)
         if lp.solve(clock):
-            yield Kernel.of(program, first, lp, partial(_draft, columns, packings), beyond)
+            yield Kernel.of(program, first, lp, partial(_solution, columns, packings), beyond)
         elif lp.infeasible:
             incumbent.prove(beyond)
 
@@ -76,34 +78,34 @@ def _packings(uses: Floats, reduced: Floats, room: Floats, budget: float, most: 
 
 def _program(columns: Columns, packings: list[list[Packing]]) -> tuple[Program, int]:
     """The model's tying rows over the packings, with one packing for each wavelength; and where they begin."""
-    model, alike = columns.model.rigid(), columns.alike
-    nothing = np.zeros(len(model.row_layer))
+    model, alike = columns.model.without_artificials(), columns.alike
+    nothing = np.zeros(len(model.row_band))
     shared = model.part(np.zeros(0, dtype=np.int64), nothing, 0).base
-    counts = np.array([len(layers) for layers in alike], dtype=np.float64)
+    counts = np.array([len(bands) for bands in alike], dtype=np.float64)
     program = shared.with_rows(sparse.csr_array((len(alike), shared.width)), counts, counts)
     entries, costs, uppers = [], [], [shared.upper]
-    for kind, (layers, found) in enumerate(zip(alike, packings, strict=True)):
-        part, members = model.part(layers[:1], nothing, 0), membership(found, len(columns.pool))
+    for kind, (bands, found) in enumerate(zip(alike, packings, strict=True)):
+        part, members = model.part(bands[:1], nothing, 0), membership(found, len(columns.pool))
         cycles = np.unique(members.indices)
         matrix, cost = part.columns(columns.pool.cycles[cycles], 0 * cycles)
         activity = (matrix @ members[:, cycles].T).toarray()
-        counters = part.followers(activity)
-        tying = (activity + part.base.matrix @ counters)[part.row_layer == EVERY_LAYER]
+        counters = part.dependent_values(activity)
+        tying = (activity + part.base.matrix @ counters)[part.row_band == EVERY_BAND]
         entries.append(sparse.csc_array(np.vstack([tying, np.eye(len(alike))[:, [kind] * len(found)]])))
         costs.append(members[:, cycles] @ cost + part.base.cost @ counters)
-        uppers.append(np.where(part.elastic @ counters > 0, 0, np.inf))
+        uppers.append(np.where(part.artificial @ counters > 0, 0, np.inf))
     program = program.with_columns(sparse.hstack(entries, format="csc"), np.concatenate(costs))
     return replace(program, upper=np.concatenate(uppers)), shared.width
 
 
-def _draft(columns: Columns, packings: list[list[Packing]], copies: Floats) -> Draft:
+def _solution(columns: Columns, packings: list[list[Packing]], copies: Floats) -> Solution:
     assert columns.working is not None
     every = [packing for found in packings for packing in found]
     chosen = np.repeat(np.arange(len(every)), copies.astype(np.int64))
     placed = [
-        (cycle, layer)
-        for index, layer in zip(chosen, np.concatenate(columns.alike), strict=True)
+        (cycle, band)
+        for index, band in zip(chosen, np.concatenate(columns.alike), strict=True)
         for cycle in every[index]
     ]
-    cycle, layer = np.array(placed, dtype=np.int64).reshape(-1, 2).T
-    return Draft(columns.working, columns.pool.cycles[cycle], layer, np.ones_like(layer))
+    cycle, band = np.array(placed, dtype=np.int64).reshape(-1, 2).T
+    return Solution(columns.working, columns.pool.cycles[cycle], band, np.ones_like(band))

@@ -1,42 +1,52 @@
-"""Give wavelengths to a draft that was made without them."""
+"""Wavelength assignment as graph colouring: longest first, then min-conflicts search with breakout weights.
+
+In: a solution made without wavelengths. Out: the same with wavelengths, less the cycles that found none.
+Morris, "The breakout method for escaping from local minima", AAAI 1993.
+"""
 
 import numpy as np
 
 from design.graph.cycles import ARCS, USES
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
-from design.ilp.problem import Draft, Problem, Working
+from design.ilp.problem import Problem, Solution, WorkingLayer
 
 _MOVES_PER_ITEM = 60
 
 
 def coloured(
-    problem: Problem, draft: Draft, working: Working | None, clock: Clock, most_moves: int = 40_000
-) -> Draft:
-    """The draft with wavelengths on its cycles, and on its lightpaths unless `working` already gives those.
+    problem: Problem, solution: Solution, working: WorkingLayer | None, clock: Clock, most_moves: int = 40_000
+) -> Solution:
+    """The solution with wavelengths on its cycles, and on its lightpaths unless `working` already gives those.
 
     Cycles for which no wavelength was found are left out. Lightpaths never are, so the result may not fit.
     """
-    draft = draft.one_by_one()
-    rings = [np.flatnonzero(ring) for ring in USES[draft.cycles]] if problem.cycles_have_wavelengths else []
+    solution = solution.one_by_one()
+    rings = (
+        [np.flatnonzero(ring) for ring in USES[solution.cycles]] if problem.cycles_have_wavelengths else []
+    )
     room = np.tile(problem.fibers, (problem.wavelengths, 1))
     if working is not None:
         room -= problem.links(working)
     free_lightpaths = working is None and problem.working_has_wavelengths
-    routes = [np.array(problem.routes[route]) for route in draft.working.route] if free_lightpaths else []
+    routes = [np.array(problem.routes[route]) for route in solution.working.route] if free_lightpaths else []
     packing = _Packing(room, rings + routes)
     if free_lightpaths and problem.architecture.wavelengths_matter:
-        packing.place_to_match(ARCS[draft.cycles] * problem.protected)
+        packing.place_to_match(ARCS[solution.cycles] * problem.protected)
     else:
         packing.place_longest_first()
     packing.resolve_clashes(clock, most_moves)
     copies = np.array([not packing.evict_if_clashing(ring) for ring in range(len(rings))], dtype=np.int64)
     working = (
-        Working(draft.working.route, packing.wavelength[len(rings) :]) if routes else working or draft.working
+        WorkingLayer(solution.working.route, packing.wavelength[len(rings) :])
+        if routes
+        else working or solution.working
     )
     if not rings:
-        return Draft(working, draft.cycles, draft.wavelength, draft.copies)
-    return Draft(working, draft.cycles, packing.wavelength[: len(rings)], draft.copies).with_copies(copies)
+        return Solution(working, solution.cycles, solution.wavelength, solution.copies)
+    return Solution(working, solution.cycles, packing.wavelength[: len(rings)], solution.copies).with_copies(
+        copies
+    )
 
 
 class _Packing:
@@ -64,7 +74,7 @@ class _Packing:
             offered[self.wavelength[item], self._items[item]] -= 1
 
     def resolve_clashes(self, clock: Clock, most_moves: int) -> None:
-        """Min-conflicts search, in which a channel grows dearer each time it stays overbooked (Morris 1993)."""
+        """Min-conflicts search, in which a channel grows dearer each time it stays overbooked."""
         random = np.random.default_rng(0)
         weight = np.ones(self._room.shape)
         members = np.zeros((self._room.shape[1], len(self._items)), dtype=bool)

@@ -1,11 +1,15 @@
-"""Round an LP solution a few variables at a time, solving the LP again after each step."""
+"""A diving heuristic: round a few variables up, solve the LP again with new columns, and repeat.
+
+In: a solved master. Out: an integer solution, which may fall short of full protection.
+Sadykov and others, "Primal heuristics for branch and price", 2019, doi:10.1287/ijoc.2018.0822.
+"""
 
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
-from design.ilp.problem import Draft
-from design.search.column_generation.generator import CycleFinder
+from design.ilp.problem import Solution
+from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
 
 _WHOLE = 1e-6
@@ -13,13 +17,13 @@ _STEP_SHARE = 0.04  # of the fractional variables, rounded up at each step
 _HURRIED_SHARE = 0.3
 
 
-def rounded_down(master: Master) -> Draft:
+def rounded_down(master: Master) -> Solution:
     values = master.lp.values
-    return master.columns.draft(np.floor(values + _WHOLE), master.keys)
+    return master.columns.solution(np.floor(values + _WHOLE), master.keys)
 
 
-def dive(master: Master, finder: CycleFinder, clock: Clock) -> Draft:
-    """A whole-numbered draft, which may fall short of full protection. The master's bounds are restored."""
+def dive(master: Master, generator: ColumnGenerator, clock: Clock) -> Solution:
+    """A whole-numbered solution, which may fall short of full protection. The master's bounds are restored."""
     unhurried = clock.share(0.6)
     while True:
         values = master.lp.values
@@ -38,7 +42,7 @@ def dive(master: Master, finder: CycleFinder, clock: Clock) -> Draft:
         _set_lower_bounds(master, lower)
         if not master.solve(clock):
             break
-        finder.explore(master, unhurried)
+        generator.explore(master, unhurried)
         if master.add_improving() and not master.solve(clock):
             break
     _set_lower_bounds(master, np.zeros(len(lower)))

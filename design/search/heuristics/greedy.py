@@ -1,4 +1,8 @@
-"""Protection without a solver: dear, but there at once, and able to finish a draft that falls short."""
+"""Greedy covering: dear, but there at once, and able to finish a solution that falls short.
+
+In: a partial solution. Out: the same, with copies of the shortest cycle of each span that lacks arcs.
+After Chvátal, "A greedy heuristic for the set-covering problem", 1979, doi:10.1287/moor.4.3.233.
+"""
 
 import math
 
@@ -7,8 +11,7 @@ import numpy as np
 from design.graph.cycles import ARCS, CONVERTED_ARCS, USES, CycleRules
 from design.graph.indexed import Bools, Ints
 from design.ilp.budget import Clock
-from design.ilp.problem import Draft, Problem
-from design.model.architecture import Access
+from design.ilp.problem import Problem, Solution
 
 
 def bypass_cycle(rules: CycleRules, span: int, free: Bools) -> Ints | None:
@@ -22,40 +25,42 @@ def bypass_cycle(rules: CycleRules, span: int, free: Bools) -> Ints | None:
     return cycle if ARCS[cycle[span]] else None
 
 
-def complete(problem: Problem, draft: Draft, clock: Clock) -> Draft | None:
-    """The draft plus, for each span that lacks arcs, copies of its shortest cycle; None if those do not fit."""
-    if not problem.fits(draft):
+def complete(problem: Problem, solution: Solution, clock: Clock) -> Solution | None:
+    """The solution plus, for each span that lacks arcs, copies of its shortest cycle; None if those do not fit."""
+    if not problem.fits(solution):
         return None
-    matched = problem.architecture.access is Access.NEVER
+    matched = not problem.architecture.converts
     table = ARCS if matched else CONVERTED_ARCS
-    links = problem.links(draft.working)
-    taken = links + draft.by_wavelength(USES, problem.wavelengths)
+    links = problem.links(solution.working)
+    taken = links + solution.by_wavelength(USES, problem.wavelengths)
     if problem.cycles_have_wavelengths:
         free = problem.fibers - taken
     else:
         free = problem.fibers * problem.wavelengths - taken.sum(axis=0, keepdims=True)
     lacking: Ints
     if matched:
-        lacking = links * problem.protected - draft.by_wavelength(ARCS, problem.wavelengths)
+        lacking = links * problem.protected - solution.by_wavelength(ARCS, problem.wavelengths)
     else:
-        lacking = problem.shortfall(draft)[None, :]
-    cycles, layers, counts = [], [], []
+        lacking = problem.shortfall(solution)[None, :]
+    cycles, bands, counts = [], [], []
     while lacking.max() > 0:
         need, span = divmod(int(lacking.argmax()), lacking.shape[1])
-        for layer in (
+        for band in (
             [need] if matched else np.argsort(-np.minimum(free, 1).sum(axis=1), kind="stable").tolist()
         ):
-            cycle = None if clock.expired else bypass_cycle(problem.rules, span, free[layer] > 0)
+            cycle = None if clock.expired else bypass_cycle(problem.rules, span, free[band] > 0)
             if cycle is not None and table[cycle[span]]:
                 break
         else:
             return None
-        copies = math.floor(min(lacking[need, span], free[layer][USES[cycle] > 0].min()))
-        free[layer] -= copies * USES[cycle]
+        copies = math.floor(min(lacking[need, span], free[band][USES[cycle] > 0].min()))
+        free[band] -= copies * USES[cycle]
         lacking[need] -= copies * table[cycle]
         cycles.append(cycle)
-        layers.append(layer)
+        bands.append(band)
         counts.append(copies)
     if not cycles:
-        return draft
-    return draft.with_cycles_of(Draft(draft.working, np.array(cycles), np.array(layers), np.array(counts)))
+        return solution
+    return solution.with_cycles_of(
+        Solution(solution.working, np.array(cycles), np.array(bands), np.array(counts))
+    )

@@ -1,4 +1,9 @@
-"""Finish a joint draft that may not convert, by moving the lightpaths that find no arc to other wavelengths."""
+"""Cheapest insertion, for joint designs without converters.
+
+In: a solution in which some lightpaths find no arc. Out: one in which they have moved to other wavelengths.
+After Rosenkrantz, Stearns and Lewis, "An analysis of several heuristics for the traveling salesman problem", 1977,
+doi:10.1137/0206041.
+"""
 
 from dataclasses import replace
 
@@ -7,25 +12,25 @@ import numpy as np
 from design.graph.cycles import ARCS, USES
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
-from design.ilp.problem import Draft, Problem, Working
+from design.ilp.problem import Problem, Solution, WorkingLayer
 from design.search.heuristics.greedy import bypass_cycle
 
 
-def reinserted(problem: Problem, draft: Draft, clock: Clock) -> Draft | None:
+def reinserted(problem: Problem, solution: Solution, clock: Clock) -> Solution | None:
     """Each such lightpath goes where it lacks the fewest arcs and the shortest cycles that supply them fit."""
-    room = problem.fibers - draft.by_wavelength(USES, problem.wavelengths)
-    arcs = np.where(problem.protected, draft.by_wavelength(ARCS, problem.wavelengths), np.inf)
-    routes = [list(problem.routes[route]) for route in draft.working.route.tolist()]
-    wavelengths, homeless = draft.working.wavelength.copy(), []
+    room = problem.fibers - solution.by_wavelength(USES, problem.wavelengths)
+    arcs = np.where(problem.protected, solution.by_wavelength(ARCS, problem.wavelengths), np.inf)
+    routes = [list(problem.routes[route]) for route in solution.working.route.tolist()]
+    wavelengths, unplaced = solution.working.wavelength.copy(), []
     for lightpath in sorted(range(len(routes)), key=lambda each: -len(routes[each])):
         place = wavelengths[lightpath], routes[lightpath]
         if min(room[place].min(), arcs[place].min()) >= 1:
             room[place] -= 1
             arcs[place] -= 1
         else:
-            homeless.append(lightpath)
-    cycles, layers = [draft.cycles[:0]], [draft.wavelength[:0]]
-    for lightpath in homeless:
+            unplaced.append(lightpath)
+    cycles, bands = [solution.cycles[:0]], [solution.wavelength[:0]]
+    for lightpath in unplaced:
         spans = routes[lightpath]
         lacking_km = (arcs[:, spans] < 1) @ (1 + problem.graph.length_km[spans])
         for wavelength in np.argsort(lacking_km, kind="stable").tolist():
@@ -36,10 +41,10 @@ def reinserted(problem: Problem, draft: Draft, clock: Clock) -> Draft | None:
             return None
         wavelengths[lightpath] = wavelength
         cycles.append(added)
-        layers.append(np.full(len(added), wavelength))
-    working, layer = Working(draft.working.route, wavelengths), np.concatenate(layers)
-    return replace(draft, working=working).with_cycles_of(
-        Draft(working, np.concatenate(cycles), layer, np.ones_like(layer))
+        bands.append(np.full(len(added), wavelength))
+    working, band = WorkingLayer(solution.working.route, wavelengths), np.concatenate(bands)
+    return replace(solution, working=working).with_cycles_of(
+        Solution(working, np.concatenate(cycles), band, np.ones_like(band))
     )
 
 
