@@ -114,7 +114,7 @@ def test_other_solvers_agree_and_are_really_used(monkeypatch):
 
 
 def test_an_unknown_solver_lists_the_known_ones():
-    with pytest.raises(InputError, match=r"--solver.*'higs'.*HiGHS"):
+    with pytest.raises(InputError, match=r"solver.*'higs'.*HiGHS"):
         design_network(MESH, DesignOptions(solver="higs"))
 
 
@@ -168,13 +168,13 @@ def test_a_bound_that_was_cut_short_still_holds(limit_s):
 @pytest.mark.parametrize(
     ("options", "flag"),
     [
-        ({"alpha": -1}, "--alpha"),
-        ({"gap": math.nan}, "--gap"),
-        ({"time_limit_s": 0}, "--time-limit"),
-        ({"routes": 2}, "--routes"),
-        ({"max_hops": 1}, "--max-hops"),
-        ({"fully_equipped": True}, "--fully-equipped"),
-        ({"share_converters": True}, "--share-converters"),
+        ({"alpha": -1}, "`alpha`"),
+        ({"gap": math.nan}, "`gap`"),
+        ({"time_limit_s": 0}, "`time_limit_s`"),
+        ({"routes": 2}, "`routes`"),
+        ({"max_hops": 1}, "`max_hops`"),
+        ({"fully_equipped": True}, "`fully_equipped`"),
+        ({"share_converters": True}, "`share_converters`"),
     ],
 )
 def test_bad_options_are_named(options, flag):

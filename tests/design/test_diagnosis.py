@@ -113,7 +113,7 @@ def test_one_fibre_and_no_converters_cannot_protect_a_span_that_nothing_straddle
 
 
 def test_no_demands_suggests_uniform():
-    with pytest.raises(InputError, match="`uniform`"):
+    with pytest.raises(InputError, match="`uniform=1`"):
         design_network(network(ring("ABC"), []), DesignOptions())
 
 
