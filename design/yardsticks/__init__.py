@@ -1,0 +1,1 @@
+"""What other ways of protecting the same traffic would need, to set beside a p-cycle design."""

@@ -1,0 +1,154 @@
+"""The LP bound on shared spare capacity, which serves for span restoration and for shared backup paths.
+
+    minimise    sum over spans k of  km[k] * spare[k]
+    subject to  sum over backups p of working route r of  flow[p] = lightpaths[r]
+                sum over backups p that serve cut j and use span k of  flow[p] <= spare[k]
+
+Take any prices[j, k] >= 0 whose sum over j is at most km[k]. The cost of every lightpath's cheapest backup
+at those prices is then a lower bound (Lagrangian relaxation), so the search may stop at any time. The
+Frank-Wolfe method finds good prices and backups quickly, and column and row generation then finish the LP.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+
+from design.graph.indexed import Floats, Ints, Route, membership
+from design.ilp.highs import LinearSession
+from design.ilp.program import Program
+from design.yardsticks.backups import Backups, OutOfTimeError
+
+MAX_SPANS = 3_000  # there is a price for every pair of spans
+
+_STEPS = 120
+_SHARPNESS = 1.5
+_FIRST_BACKUPS = 4  # per working route
+_TOLERANCE = 1e-7
+
+Column = tuple[int, Route]  # a working route's index, and the spare spans of one of its backups
+
+
+def shared_spare_km(backups: Backups) -> tuple[float | None, bool]:
+    """A lower bound, or None if there was no time for one, and whether it is the LP's optimum."""
+    if backups.graph.span_count > MAX_SPANS:
+        return None, False
+    bound = _Bound(backups)
+    with suppress(OutOfTimeError):
+        optimum = _generate(bound, *_frank_wolfe(bound))
+        if bound.km is not None and optimum - bound.km <= 10 * _TOLERANCE * (1 + optimum):
+            return round(optimum, 6), True
+    return bound.km and math.floor(bound.km * 1e3) / 1e3, False
+
+
+class _Bound:
+    """The best Lagrangian bound that any prices have given."""
+
+    def __init__(self, backups: Backups) -> None:
+        self.backups = backups
+        self.km: float | None = None
+
+    def price(self, prices: Floats) -> tuple[Floats, sparse.csr_array]:
+        length_km = self.backups.graph.length_km
+        prices = prices.clip(0) + 1e-12 * length_km  # of the backups that cost nothing, the shortest
+        prices *= length_km / np.maximum(prices.sum(axis=0), 1e-300)
+        costs, spans = self.backups.cheapest(prices)
+        self.km = max(self.km or 0.0, float(costs @ self.backups.lightpaths))
+        return costs, spans
+
+
+def _frank_wolfe(bound: _Bound) -> tuple[list[Column], Floats]:
+    """Minimise a softened maximum of each span's load over the cuts: the commonest backups, and mean prices."""
+    backups, length_km = bound.backups, bound.backups.graph.length_km
+    weights = (backups.cuts.T * backups.lightpaths).tocsr()
+    loaded = weights.sum(axis=1) > 0
+    load = mean_prices = np.zeros((len(length_km), len(length_km)))
+    counts: Counter[Column] = Counter()
+    for step in range(_STEPS):
+        worst = load.max(axis=0)
+        shares = np.exp((load - worst) * _SHARPNESS * math.sqrt(step) / (worst.mean() or 1))
+        shares[~loaded] = 0
+        prices = length_km * shares / shares.sum(axis=0)
+        _, spans = bound.price(prices)
+        load = load + ((weights @ spans).toarray() - load) * 2 / (step + 2)
+        mean_prices = mean_prices + (prices - mean_prices) * 4 / (step + 4)
+        if step % 5 == 4:
+            bound.price(mean_prices)
+        if step >= _STEPS // 2:
+            counts.update(_columns(spans, range(spans.shape[0])))
+    chosen: dict[int, list[Column]] = {}
+    for column, _ in counts.most_common():
+        chosen.setdefault(column[0], []).append(column)
+    return [column for columns in chosen.values() for column in columns[:_FIRST_BACKUPS]], mean_prices
+
+
+def _generate(bound: _Bound, columns: list[Column], prices: Floats) -> float:
+    """The LP's optimum, starting from these backups and from the rows that have a price."""
+    master = _Master(bound.backups)
+    master.add_columns(columns)
+    master.add_rows(*np.nonzero(prices > 1e-3 * bound.backups.graph.length_km))
+    while True:
+        prices, paid = master.solve()
+        costs, spans = bound.price(prices)
+        if not master.add_columns(_columns(spans, np.flatnonzero(costs < paid - _TOLERANCE).tolist())):
+            return master.session.objective
+
+
+def _columns(spans: sparse.csr_array, routes: Iterable[int]) -> Iterator[Column]:
+    starts, indices = spans.indptr.tolist(), spans.indices.tolist()
+    return ((route, tuple(indices[starts[route] : starts[route + 1]])) for route in routes)
+
+
+class _Master:
+    """The LP over the backups found so far, with a row only for each (cut, span) that has needed one."""
+
+    def __init__(self, backups: Backups) -> None:
+        self._backups, self._span_count = backups, backups.graph.span_count
+        self._columns: dict[Column, None] = {}
+        self._row_cuts = self._row_spans = np.zeros(0, dtype=np.int64)
+        wanted, width = backups.lightpaths, self._span_count
+        empty, unlimited = sparse.csc_array((len(wanted), width)), np.full(width, np.inf)
+        self.session = LinearSession(
+            Program(empty, backups.graph.length_km, unlimited, np.zeros(width, dtype=bool), wanted, wanted)
+        )
+
+    def add_columns(self, columns: Iterable[Column]) -> bool:
+        """Whether any of them is new."""
+        new = [column for column in columns if column not in self._columns]
+        self._columns.update(dict.fromkeys(new))
+        cuts, spans = self._incidence(new)
+        routes = membership(((route,) for route, _ in new), len(self._backups.lightpaths))
+        matrix = sparse.hstack([routes, cuts[:, self._row_cuts] * spans[:, self._row_spans]], format="csr")
+        self.session.add_columns(matrix.T, np.zeros(len(new)))
+        return bool(new)
+
+    def add_rows(self, row_cuts: Ints, row_spans: Ints) -> None:
+        cuts, spans = self._incidence(list(self._columns))
+        spare = membership(((span,) for span in row_spans.tolist()), self._span_count)
+        matrix = sparse.hstack([-spare, (cuts[:, row_cuts] * spans[:, row_spans]).T], format="csr")
+        self.session.add_rows(matrix, np.full(len(row_cuts), -np.inf), np.zeros(len(row_cuts)))
+        self._row_cuts = np.concatenate([self._row_cuts, row_cuts])
+        self._row_spans = np.concatenate([self._row_spans, row_spans])
+
+    def solve(self) -> tuple[Floats, Floats]:
+        """Add rows until none is broken. Returns the dual values, by (cut, span) and by working route."""
+        cuts, spans = self._incidence(list(self._columns))
+        while self.session.solve(self._backups.clock):
+            spare, flows = np.split(self.session.values, [self._span_count])
+            excess = ((cuts.T * flows) @ spans).toarray() - spare
+            excess[self._row_cuts, self._row_spans] = 0
+            if not len(short := np.flatnonzero(excess.max(axis=0) > _TOLERANCE)):
+                paid, row_duals = np.split(self.session.duals, [len(self._backups.lightpaths)])
+                prices = np.zeros(excess.shape)
+                prices[self._row_cuts, self._row_spans] = -row_duals
+                return prices, paid
+            self.add_rows(excess.argmax(axis=0)[short], short)
+        raise OutOfTimeError
+
+    def _incidence(self, columns: list[Column]) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """For each backup, the cuts that it serves and the spans that it uses."""
+        routes = np.array([route for route, _ in columns], dtype=np.int64)
+        return self._backups.cuts[routes], membership((spans for _, spans in columns), self._span_count)
