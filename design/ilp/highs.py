@@ -1,8 +1,6 @@
 """HiGHS, called directly: PuLP's interface cannot warm-start it, read its bound or interrupt it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -12,6 +10,8 @@ from scipy import sparse
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
 from design.ilp.program import Program
+from design.ilp.solving import IntegerSolver as IntegerSolver
+from design.ilp.solving import SolveRequest, SolverError, SolveResult, result_without_solver
 
 _STATUS = highspy.HighsModelStatus
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -27,43 +27,13 @@ _LEAN = {
 }
 
 
-@dataclass(frozen=True)
-class Request:
-    """How far to take an integer program. Solutions that cost `cutoff` or more are not wanted.
-
-    `start` may hold NaN where a value is left to the solver. A node limit, unlike a clock, is repeatable.
-    """
-
-    clock: Clock
-    start: Floats | None = None
-    cutoff: float = math.inf
-    tolerance: float = 1e-6
-    most_nodes: int | None = None
-    on_solution: Callable[[Floats], None] | None = None
+Request, Answer = SolveRequest, SolveResult
 
 
-@dataclass(frozen=True)
-class Answer:
-    """The best values found, if any, and a proved bound. `finished` is False if a limit ended the search."""
-
-    values: Floats | None
-    bound: float
-    finished: bool
-
-
-IntegerSolver = Callable[[Program, Request], Answer]
-
-
-def solve_integer(program: Program, request: Request) -> Answer:
-    if request.clock.expired:
-        return Answer(None, -math.inf, finished=False)
-    if not program.width:
-        empty = np.zeros(0)
-        return (
-            Answer(empty, program.offset, True)
-            if program.satisfied_by(empty)
-            else Answer(None, math.inf, True)
-        )
+def solve_integer(program: Program, request: SolveRequest) -> SolveResult:
+    """Branch and bound, until the request's gap, node limit or clock ends it."""
+    if (known := result_without_solver(program, request)) is not None:
+        return known
     highs = _load(program, integer=True)
     options = {
         "time_limit": request.clock.left_s,
@@ -73,8 +43,7 @@ def solve_integer(program: Program, request: Request) -> Answer:
         "mip_max_nodes": request.most_nodes or highspy.kHighsIInf,
         **_LEAN,
     }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    _set_options(highs, **options)
     if request.start is not None:
         given = np.flatnonzero(~np.isnan(request.start))
         highs.setSolution(len(given), given.astype(np.int32), request.start[given])
@@ -88,19 +57,18 @@ def solve_integer(program: Program, request: Request) -> Answer:
         highs.cbMipImprovingSolution.subscribe(
             lambda event: on_solution(np.array(event.data_out.mip_solution))
         )
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status, info = _run(highs), highs.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if found else None
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound):
-        return Answer(None, request.cutoff, finished=True)
+        return SolveResult(None, request.cutoff, finished=True)
     finished = status == _STATUS.kOptimal
     if program.integer.any():
         stopped = status in (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
         bound = info.mip_dual_bound if finished or stopped else -math.inf
     else:
         bound = info.objective_function_value if finished else -math.inf
-    return Answer(values, min(bound, request.cutoff), finished)
+    return SolveResult(values, min(bound, request.cutoff), finished)
 
 
 class LinearSession:
@@ -121,10 +89,8 @@ class LinearSession:
         for strategy in (self._strategy, _DUAL_SIMPLEX):
             if clock.expired:
                 return False
-            highs.setOptionValue("simplex_strategy", strategy)
-            highs.setOptionValue("time_limit", highs.getRunTime() + clock.left_s)
-            highs.run()
-            status = highs.getModelStatus()
+            _set_options(highs, simplex_strategy=strategy, time_limit=highs.getRunTime() + clock.left_s)
+            status = _run(highs)
             self.infeasible = status == _STATUS.kInfeasible
             if status == _STATUS.kOptimal:
                 solution = highs.getSolution()
@@ -158,7 +124,22 @@ class LinearSession:
 
 
 def version() -> str:
+    """The release of HiGHS, such as 1.13.1."""
     return str(highspy.Highs().version())
+
+
+def _set_options(highs: Any, **options: float) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS {version()} refuses the option {name} = {value}. Upgrade highspy.")
+
+
+def _run(highs: Any) -> Any:
+    highs.run()
+    status = highs.getModelStatus()
+    if status == _STATUS.kMemoryLimit:
+        raise MemoryError
+    return status
 
 
 def _packed(matrix: sparse.sparray) -> tuple[int, Ints, Ints, Floats]:
@@ -168,9 +149,8 @@ def _packed(matrix: sparse.sparray) -> tuple[int, Ints, Ints, Floats]:
 
 def _load(program: Program, integer: bool) -> Any:
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
     # One thread gives the same path on every machine. The search runs several solvers at once instead.
-    highs.setOptionValue("threads", 1)
+    _set_options(highs, output_flag=False, threads=1)
     count, starts, indices, values = _packed(program.matrix)
     highs.passModel(
         program.width,

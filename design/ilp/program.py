@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pulp
 from scipy import sparse
 
 from design.graph.indexed import Bools, Floats, Ints
@@ -29,6 +28,7 @@ class Program:
         return len(self.cost)
 
     def with_columns(self, matrix: sparse.csc_array, cost: Floats, integer: bool = True) -> "Program":
+        """The program with more variables, which have no upper bound."""
         return replace(
             self,
             matrix=sparse.hstack([self.matrix, matrix], format="csc"),
@@ -38,6 +38,7 @@ class Program:
         )
 
     def with_rows(self, matrix: sparse.sparray, lower: Floats, upper: Floats) -> "Program":
+        """The program with more constraints."""
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, matrix], format="csc"),
@@ -56,11 +57,13 @@ class Program:
         )
 
     def only_rows(self, rows: Ints) -> "Program":
+        """The program with every other constraint dropped."""
         return replace(
             self, matrix=self.matrix[rows, :], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows]
         )
 
     def satisfied_by(self, values: Floats) -> bool:
+        """Whether the values keep every row and bound. Integrality is not checked."""
         activity = self.matrix @ values
         rows_hold = (activity >= self.row_lower - _SLACK) & (activity <= self.row_upper + _SLACK)
         return bool(rows_hold.all() and (values >= -_SLACK).all() and (values <= self.upper + _SLACK).all())
@@ -69,6 +72,8 @@ class Program:
         self, names: list[str] | None = None, row_names: list[str] | None = None
     ) -> tuple[Any, list[Any]]:
         """The same program, less its offset, as a PuLP problem and its variables."""
+        import pulp  # only outside solvers and exports need it, and it is slow to load
+
         problem = pulp.LpProblem("pcycle", pulp.LpMinimize)
         variables = [
             problem.add_variable(
@@ -91,8 +96,13 @@ class Program:
         ):
             entries = slice(rows.indptr[row], rows.indptr[row + 1])
             total = dot(rows.indices[entries].tolist(), rows.data[entries].tolist())
-            bounded = (
-                total == lower if lower == upper else total <= upper if np.isinf(lower) else total >= lower
-            )
-            problem += bounded, row_names[row] if row_names else f"r{row}"
+            name = row_names[row] if row_names else f"r{row}"
+            if lower == upper:
+                problem += total == lower, name
+                continue
+            # A PuLP constraint has one side, so a ranged row becomes two, and a free row none.
+            if lower > -np.inf:
+                problem += total >= lower, name
+            if upper < np.inf:
+                problem += total <= upper, f"{name}_upper" if lower > -np.inf else name
         return problem, variables
