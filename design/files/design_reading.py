@@ -29,6 +29,7 @@ _KEYS = (
     *("format", "version", "name", "architecture", "alpha", "wavelengths", "summary", "unprotected"),
     *("timing", "provenance", "notes", "warnings", "nodes", "spans", "demands", "converters"),
     *("lightpaths", "cycles", "protection", "uncarried", "reach", "risk_groups", "unprotected_groups"),
+    "gnpy",
 )
 _TRAIL_KEYS = ("spans", "wavelengths", "regenerators")
 _PLAN_KEYS = ("span", "lightpath", "cycle", "via", "first", "convert")
@@ -112,6 +113,7 @@ def _read_network(top: Fields) -> Network:
         name=top.text("name") if "name" in top else "",
         notes=top.optional_names("notes"),
         warnings=top.optional_names("warnings"),
+        gnpy=top.free_table("gnpy") if "gnpy" in top else {},
     )
 
 
@@ -156,7 +158,7 @@ def _read_plan(top: Fields, arcs: ArcFinder) -> Iterator[Protection]:
             # A span that starts no arc stands for itself, which the audit then reports.
             first = row.name("first")
             arc = arcs.starting_with(span, cycle, first) or (first,)
-        yield Protection(span, row.name("lightpath"), cycle, tuple(arc), row.flag("convert"))
+        yield Protection(span, row.name("lightpath"), cycle, arc, row.flag("convert"))
 
 
 def _read_reach(table: Fields) -> Reach:

@@ -16,7 +16,7 @@ SUMMARY_KEYS = (
     "added_cost",
 )
 
-_TABLES_BY_LINE = ("provenance", "converters", "risk_groups")
+_TABLES_BY_LINE = ("provenance", "converters", "risk_groups", "gnpy")
 
 
 def design_document(design: Design, compact: bool = False) -> dict[str, Any]:
@@ -79,6 +79,7 @@ def _document(design: Design, compact: bool) -> dict[str, Any]:
         "lightpaths": (_trail(path, a=path.a, b=path.b) for path in design.lightpaths),
         "cycles": map(_trail, design.cycles),
         "protection": None if design.protection is None else _plan(design, compact),
+        "gnpy": dict(network.gnpy) or None,
     }
     return document | {key: value for key, value in lists.items() if value is not None}
 
@@ -88,6 +89,7 @@ def _version(design: Design, compact: bool) -> int:
     uses_later_keys = (
         design.reach is not None
         or design.risk_groups
+        or design.network.gnpy
         or design.unprotected_groups
         or (design.summary is not None and design.summary.added_cost is not None)
         or any(span.gsnr_db is not None for span in design.network.spans)
@@ -111,7 +113,7 @@ def _plan(design: Design, compact: bool) -> Iterator[dict[str, Any]]:
     for entry in design.protection or ():
         row: dict[str, Any] = {"span": entry.span, "lightpath": entry.lightpath, "cycle": entry.cycle}
         # What is not an arc of its cycle is spelt out, or saving would mend or hide the fault.
-        if compact and (arc := arcs.matching(entry.span, entry.cycle, entry.via)):
+        if compact and (arc := arcs.matching(entry.span, entry.cycle, entry.arc)):
             row["first"] = arc[0]
         else:
             row["via"] = entry.via

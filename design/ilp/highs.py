@@ -22,9 +22,10 @@ _LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_find_analytic_centre": False,
     "mip_allow_restart": False,
 }
+if (highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR, highspy.HIGHS_VERSION_PATCH) >= (1, 16, 1):
+    _LEAN["mip_find_analytic_centre"] = False
 
 
 Request, Answer = SolveRequest, SolveResult

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from design.model.architecture import Architecture
 from design.model.network import Demand, Network, RiskGroups
+from design.model.plan import Protection as Protection
 from design.model.reach import Reach
 from design.model.timing import Timing
 
@@ -36,20 +37,6 @@ class Cycle:
     spans: tuple[str, ...]
     wavelengths: tuple[int, ...]
     regenerators: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Protection:
-    """When `span` is cut, `lightpath` takes the arc `via` of `cycle`, from the span's `a` to its `b`.
-
-    `convert` takes converters although the wavelengths match, so as to regenerate the signal.
-    """
-
-    span: str
-    lightpath: str
-    cycle: str
-    via: tuple[str, ...]
-    convert: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
+
+from design.model.gnpy_file import GnpyFile
 
 DEFAULT_WAVELENGTHS = 80
 
@@ -56,6 +59,8 @@ class Network:
 
     `name` says where it came from, `notes` lists what the reader assumed, and `warnings` what it changed.
     `risk_groups` are those that its file states; a design is made for them only when it is asked to be.
+    `gnpy_file` is the GNPy topology that it was read from, if any. `gnpy` is JSON that a design file keeps:
+    the lines and equipment from which GNPy worked out the spans' GSNR.
     """
 
     nodes: tuple[Node, ...]
@@ -66,6 +71,8 @@ class Network:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     risk_groups: RiskGroups = field(default_factory=dict, hash=False)
+    gnpy_file: GnpyFile | None = field(default=None, compare=False, repr=False)
+    gnpy: Mapping[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     @cached_property
     def span_by_id(self) -> Mapping[str, Span]:

@@ -61,6 +61,7 @@ def test_saving_gives_the_same_bytes_with_one_form_of_arc(tmp_path, compact):
         {"unprotected_groups": ("duct",)},
         {"summary": replace(FIVE_NODE.summary, added_cost=0)},
         {"network": replace(FIVE_NODE.network, spans=with_first(FIVE_NODE.network.spans, gsnr_db=0))},
+        {"network": replace(FIVE_NODE.network, gnpy={"version": "3.0.1"})},
         {"lightpaths": with_first(FIVE_NODE.lightpaths, regenerators=("B",))},
         {"cycles": with_first(FIVE_NODE.cycles, regenerators=("E",))},
         {"protection": with_first(FIVE_NODE.protection, convert=True)},
