@@ -8,21 +8,30 @@ from design.model.configuration import Design
 from design.model.errors import InputError, listed
 from design.model.timing import Timing
 from simulator.audit import all_findings
-from simulator.batches import Mapper, Progress, run_batches
-from simulator.defaults import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, YEARS
-from simulator.engine.fabric import Fabric
-from simulator.engine.plant import Plant
+from simulator.batches import Mapper, StepListener, run_batches
+from simulator.defaults import CUTS_PER_1000_KM_YEAR, GROUP_CUTS_PER_YEAR, REPAIR_HOURS, YEARS
+from simulator.engine.fabric import Blocked
 from simulator.engine.trails import Trail
-from simulator.replay import replay_single_cuts
+from simulator.playback.plant import Plant
+from simulator.playback.simulation import Simulation
+from simulator.playback.years import (
+    MS_PER_YEAR,
+    FailureRates,
+    Sums,
+    Tally,
+    lone_cuts,
+    simulate_years,
+    switching_bound_ms,
+)
+from simulator.replay import replay_failure_sets
 from simulator.results import Availability, Downtime, LightpathAvailability
 from simulator.results.availability import MINUTES_PER_YEAR
-from simulator.years import MS_PER_YEAR, Risk, Sums, Tally, lone_cuts, simulate_years, switching_bound_ms
 
 CONFIDENCE = 0.95
 ENOUGH_DOUBLE_FAILURES = 100
 MOST_YEARS = 1_000_000
 MOST_CUTS = 20_000_000
-MOST_CUTS_PER_1000_KM_YEAR = 1e6
+MOST_CUTS_PER_1000_KM_YEAR = MOST_GROUP_CUTS_PER_YEAR = 1e6
 LEAST_REPAIR_HOURS, MOST_REPAIR_HOURS = 1e-9, 1e5
 
 
@@ -32,29 +41,40 @@ def availability(
     years: int = YEARS,
     cuts_per_1000_km_year: float = CUTS_PER_1000_KM_YEAR,
     repair_hours: float = REPAIR_HOURS,
+    group_cuts_per_year: float = GROUP_CUTS_PER_YEAR,
     seed: int = 0,
     timing: Timing | None = None,
     allow_unprotected: bool = False,
     mapper: Mapper = map,
-    progress: Progress | None = None,
+    progress: StepListener | None = None,
 ) -> Availability:
-    """Cut spans at random in proportion to their length, and repair each after `repair_hours` on average."""
-    _check(design, years, cuts_per_1000_km_year, repair_hours)
+    """Cut spans at random in proportion to their length, and repair each after `repair_hours` on average.
+
+    Each of the design's risk groups also fails as one, `group_cuts_per_year` times a year.
+    """
+    _check(design, years, cuts_per_1000_km_year, repair_hours, group_cuts_per_year)
     years = int(years)
     plant = Plant(design, timing)
-    risk = Risk(cuts_per_1000_km_year / 1000 / MS_PER_YEAR, repair_hours * 3_600_000)
+    rates = FailureRates(
+        cuts_per_1000_km_year / 1000 / MS_PER_YEAR,
+        repair_hours * 3_600_000,
+        group_cuts_per_year / MS_PER_YEAR,
+    )
     tally = Tally()
-    for batch in run_batches(partial(simulate_years, plant, risk, seed), range(years), mapper, progress):
+    for batch in run_batches(partial(simulate_years, plant, rates, seed), range(years), mapper, progress):
         tally.merge(batch)
-    for span, lengths in tally.lone.items():
-        lone_cuts(plant, span, lengths, tally)
+    for spans, lengths in tally.lone.items():
+        lone_cuts(plant, spans, lengths, tally)
 
-    at_rest = Fabric(plant.pools.starved)
-    dark = {lightpath: None for lightpath in plant.lightpaths if at_rest.trace(lightpath)}
-    single_cuts = replay_single_cuts(plant, [], allow_unprotected, False, None)
-    lost_to_one_cut = {outcome.id for cut in single_cuts.cuts for outcome in cut.lightpaths if outcome.cause}
+    at_rest = Simulation(plant).fabric
+    dark = {
+        lightpath: None for lightpath in plant.lightpaths if isinstance(at_rest.trace(lightpath), Blocked)
+    }
+    replay = replay_failure_sets(plant, allow_unprotected)
+    lost_to_one_cut = {outcome.id for cut in replay.cuts for outcome in cut.lightpaths if outcome.cause}
     # Two cuts overlap for half a repair time on average, so this is twice the mean long outage.
-    unseen_ms = risk.repair_ms + switching_bound_ms(plant)
+    unseen_ms = rates.repair_ms + switching_bound_ms(plant)
+    unprotected_minutes = _unprotected_minutes(plant, rates)
     lightpaths = []
     for written, trail in zip(design.lightpaths, plant.lightpaths, strict=True):
         minutes = _interval(
@@ -62,14 +82,14 @@ def availability(
             unseen_ms * (2 if trail.id in lost_to_one_cut else 1),
             years,
         )
-        downtime = Downtime(*minutes, _unprotected_minutes(plant, risk, trail))
+        downtime = Downtime(*minutes, unprotected_minutes[trail.index])
         if trail in dark:
             downtime = Downtime(*[MINUTES_PER_YEAR] * 4)
         long_outages = tally.long_outages.get(trail.index, 0)
         lightpaths.append(LightpathAvailability(written.id, written.a, written.b, downtime, long_outages))
 
     count = max(1, len(lightpaths))
-    most_hit = max(1, 2 * max(map(len, plant.links.values()), default=0))
+    most_hit = max(1, 2 * max((cut.affected for cut in replay.cuts), default=0))
     together = _interval(tally.together.mapped(0, 1 / count), unseen_ms * most_hit / count, years)
     mean = [min(MINUTES_PER_YEAR, minutes + MINUTES_PER_YEAR * len(dark) / count) for minutes in together]
     unprotected = math.fsum(each.downtime.unprotected_minutes_per_year for each in lightpaths) / count
@@ -84,14 +104,18 @@ def availability(
         cuts=tally.cuts,
         double_failures=tally.double_failures,
         enough_double_failures=tally.double_failures >= ENOUGH_DOUBLE_FAILURES,
-        warnings=tuple(_warnings(plant, risk, years, tally, list(dark))),
-        findings=all_findings(plant, single_cuts),
+        warnings=tuple(_warnings(plant, rates, years, tally, list(dark))),
+        findings=all_findings(plant, replay),
         exposed=plant.exposed,
         uncarried=design.uncarried,
+        exposed_groups=replay.exposed_groups,
+        risk_groups=len(plant.groups),
+        group_cuts_per_year=group_cuts_per_year,
+        group_cuts=tally.group_cuts,
     )
 
 
-def _check(design: Design, years: int, rate: float, repair_hours: float) -> None:
+def _check(design: Design, years: int, rate: float, repair_hours: float, group_rate: float) -> None:
     if not 1 <= years <= MOST_YEARS or years != int(years):
         raise InputError(
             "--years", f"{years} is out of range", f"Give a whole number from 1 to {MOST_YEARS:,}."
@@ -102,7 +126,11 @@ def _check(design: Design, years: int, rate: float, repair_hours: float) -> None
     if not LEAST_REPAIR_HOURS <= repair_hours <= MOST_REPAIR_HOURS:
         remedy = f"Give a number from {LEAST_REPAIR_HOURS:g} to {MOST_REPAIR_HOURS:,.0f}."
         raise InputError("--repair-hours", f"{repair_hours:g} is out of range", remedy)
-    cuts = years * rate * sum(span.length_km for span in design.network.spans) / 1000
+    if not 0 <= group_rate <= MOST_GROUP_CUTS_PER_YEAR:
+        remedy = f"Give failures of each group per year, from 0 to {MOST_GROUP_CUTS_PER_YEAR:,.0f}."
+        raise InputError("--group-rate", f"{group_rate:g} is out of range", remedy)
+    km = sum(span.length_km for span in design.network.spans)
+    cuts = years * (rate * km / 1000 + group_rate * len(design.risk_groups))
     if cuts > MOST_CUTS:
         cause = f"{years:,} years would bring about {cuts:,.0f} cuts, and the limit is {MOST_CUTS:,}"
         raise InputError("--years", cause, "Simulate fewer years, or lower the cut rate.")
@@ -130,18 +158,23 @@ def _interval(downtime: Sums, unseen_ms: float, years: int) -> tuple[float, floa
     return minutes(downtime.total), minutes(low), minutes(high)
 
 
-def _unprotected_minutes(plant: Plant, risk: Risk, lightpath: Trail) -> float:
-    """With no protection it is down whenever any of its spans is, which needs no simulation."""
-    spans = plant.network.span_by_id
-    up = math.prod(1 - risk.share_down(spans[span].length_km) for span in lightpath.hop_of if span in spans)
-    return (1 - up) * MINUTES_PER_YEAR
+def _unprotected_minutes(plant: Plant, rates: FailureRates) -> list[float]:
+    """With no protection a lightpath is down whenever any of its spans is, which needs no simulation."""
+    shares: list[list[float]] = [[] for _ in plant.lightpaths]
+    for (spans, _), rate in rates.of(plant):
+        for index in {link.lightpath.index for span in spans for link in plant.links[span]}:
+            if index < len(shares):  # not one that only the plan names
+                shares[index].append(1 - rates.share_down(rate))
+    return [(1 - math.prod(up)) * MINUTES_PER_YEAR for up in shares]
 
 
-def _warnings(plant: Plant, risk: Risk, years: int, tally: Tally, dark: list[Trail]) -> Iterator[str]:
+def _warnings(
+    plant: Plant, rates: FailureRates, years: int, tally: Tally, dark: list[Trail]
+) -> Iterator[str]:
     if tally.double_failures < ENOUGH_DOUBLE_FAILURES:
-        shares = [risk.share_down(span.length_km) for span in plant.network.spans]
+        shares = [rates.share_down(rate) for _, rate in rates.of(plant)]
         overlapping = sum(shares) ** 2 - sum(share**2 for share in shares)
-        per_year = overlapping * MS_PER_YEAR / risk.repair_ms
+        per_year = overlapping * MS_PER_YEAR / rates.repair_ms
         needed = 1.5 * ENOUGH_DOUBLE_FAILURES / per_year if per_year > 0 else math.inf
         advice = (
             f" About {float(f'{needed:.1g}'):,.0f} years should be enough."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from design.model.configuration import Cycle, Design, Lightpath, Summary
 from design.model.errors import listed
-from simulator.engine.plant import Plant
+from simulator.playback.plant import Plant
 from simulator.results import Finding
 
 DEFAULT_GAP = 1e-4  # what `optimal` is held to when the file does not record its --gap
@@ -22,17 +22,20 @@ class Totals(NamedTuple):
 
 
 def broken_rules(plant: Plant, allow_unprotected: bool) -> tuple[Finding, ...]:
+    """All that is wrong with the design at rest."""
     design = plant.design
     return (
         *plant.findings,
         *_demands(design),
         *_pools(plant),
         *_unprotected(plant, allow_unprotected),
+        *_groups(design, allow_unprotected),
         *(_summary(design, design.summary) if design.summary else ()),
     )
 
 
 def totals(design: Design) -> Totals:
+    """The design's sums, as counted here."""
     lengths = {span.id: span.length_km for span in design.network.spans}
 
     def length_km(trails: Iterable[Lightpath | Cycle]) -> float:
@@ -57,17 +60,17 @@ def _demands(design: Design) -> Iterator[Finding]:
 
 
 def _pools(plant: Plant) -> Iterator[Finding]:
-    pools = plant.pools
+    holdings = plant.holdings
     for node, size in plant.design.converters.items():
-        if node not in pools.sizes:
+        if node not in holdings.sizes:
             yield Finding("unknown_node", f"`converters` names node {node}, which does not exist", node=node)
         elif size < 0:
             yield Finding("pool_too_small", f"node {node} has a pool of {size} converters", node=node)
-    for node, size in pools.sizes.items():
-        if size < pools.wanted(node):
-            starved = listed(trail.name for trail in pools.holders[node][pools.served(node) :])
+    for node, size in holdings.sizes.items():
+        if size < holdings.wanted(node):
+            starved = listed(trail.name for trail in holdings.holders[node][holdings.served(node) :])
             message = (
-                f"node {node} must hold {pools.wanted(node)} converters at all times but has {size}, "
+                f"node {node} must hold {holdings.wanted(node)} converters at all times but has {size}, "
                 f"which leaves the pool empty for {starved}"
             )
             yield Finding("pool_too_small", message, node=node)
@@ -88,6 +91,23 @@ def _unprotected(plant: Plant, allowed: bool) -> Iterator[Finding]:
             f"the demand between {demand.a} and {demand.b} is left out; --allow-unprotected accepts that"
         )
         yield Finding("demand_not_carried", message, node=demand.a)
+
+
+def _groups(design: Design, allowed: bool) -> Iterator[Finding]:
+    for name, spans in design.risk_groups.items():
+        if not spans:
+            yield Finding("group_invalid", f"risk group {name} has no spans", group=name)
+        for span in dict.fromkeys(spans):
+            if span not in design.network.span_by_id:
+                message = f"risk group {name} names span {span}, which does not exist"
+                yield Finding("unknown_span", message, span, group=name)
+    for name in dict.fromkeys(design.unprotected_groups):
+        if name not in design.risk_groups:
+            message = f"`unprotected_groups` names risk group {name}, which does not exist"
+            yield Finding("unknown_group", message, group=name)
+        elif not allowed:
+            message = f"risk group {name} is left unprotected; --allow-unprotected accepts that"
+            yield Finding("unprotected_group", message, group=name)
 
 
 def _summary(design: Design, summary: Summary) -> Iterator[Finding]:

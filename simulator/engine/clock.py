@@ -7,8 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from design.model.errors import InputError, did_you_mean
 from design.model.network import Network
-from design.model.timing import BUDGET_TOLERANCE_MS, NODE_TIMING_KEYS, Timing
-from simulator.names import check_nodes_exist
+from design.model.timing import BUDGET_TOLERANCE_MS, NODE_TIMING_KEYS, Timing, require_known_nodes
 
 Ticks: TypeAlias = int
 
@@ -17,15 +16,19 @@ LONGEST_MS = 1e15
 
 
 def ticks(ms: float) -> Ticks:
+    """Milliseconds as simulated time."""
     whole, fraction = divmod(ms, 1)
     return int(whole) * TICKS_PER_MS + round(fraction * TICKS_PER_MS)
 
 
 def to_ms(time: Ticks) -> float:
+    """Simulated time as milliseconds."""
     return time / TICKS_PER_MS
 
 
-class NodeDelays(NamedTuple):
+class NodeLatencies(NamedTuple):
+    """How long one node's equipment takes."""
+
     detection: Ticks
     hold_off: Ticks
     switch: Ticks
@@ -33,27 +36,29 @@ class NodeDelays(NamedTuple):
     wait_to_restore: Ticks
 
 
-class Delays:
+class Latencies:
     """A timing, checked against a network and turned into ticks."""
 
     def __init__(self, network: Network, timing: Timing) -> None:
-        _check(network, timing, "timing")
+        require_known_nodes(timing, network, "the design")
+        _check(timing, "timing")
         self.timing = timing
         self.nodes = {
-            node.id: NodeDelays(*(ticks(getattr(timing.at(node.id), key)) for key in NODE_TIMING_KEYS))
+            node.id: NodeLatencies(*(ticks(getattr(timing.at(node.id), key)) for key in NODE_TIMING_KEYS))
             for node in network.nodes
         }
         self.spans = {span.id: self.over(span.length_km) for span in network.spans}
 
     def over(self, length_km: float) -> Ticks:
+        """How long light takes over this much fibre."""
         return ticks(length_km * self.timing.fiber_us_per_km / 1000)
 
     def is_late(self, time: Ticks) -> bool:
+        """Whether a recovery this long misses the budget."""
         return to_ms(time) > self.timing.budget_ms + BUDGET_TOLERANCE_MS
 
 
-def _check(network: Network, timing: Timing, place: str) -> None:
-    check_nodes_exist(network, timing.nodes, place)
+def _check(timing: Timing, place: str) -> None:
     stated = [(key, getattr(timing, key)) for key in ("fiber_us_per_km", "budget_ms", *NODE_TIMING_KEYS)]
     for node, own in timing.nodes.items():
         for key, value in own.items():

@@ -1,105 +1,121 @@
-"""The state of every cross-connect and span, and the tracing of a signal through it.
+"""The nodes and spans during a replay, and the tracing of a signal through them.
 
-A cross-connect passes each trail straight through until a patch says otherwise, so only the patches are
-stored. A trace goes from patch to patch, and costs the same however many hops lie between them.
+A trace goes from patch to patch, and costs the same however many hops lie between them.
 """
 
-from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
+import simpy
+
+from simulator.engine.clock import Latencies
+from simulator.engine.holdings import Holdings
+from simulator.engine.node import ConverterPool, CrossConnect, Openings, OpticalNode
+from simulator.engine.stretches import Leg, ReachLimit, SignalPath
 from simulator.engine.trails import Trail
 from simulator.results import Cause
 
 
 class Blocked(NamedTuple):
-    """Why a signal does not get through, and the id of the span, node or lightpath in its way."""
+    """Why a signal does not get through, and the id of the span, node or lightpath in its way.
+
+    `path` is the way that it went, if nothing but its reach stops it.
+    """
 
     cause: Cause | None
     obstacle: str | None = None
+    path: SignalPath | None = None
 
 
 SWITCHING = Blocked(None)  # dark for now, but nothing has yet refused it
 
 
-class Patch(NamedTuple):
-    """Where a cross-connect sends a signal in place of straight on. A converter sets `tuned_to`."""
-
-    trail: Trail
-    position: int
-    heading: int
-    tuned_to: int | None
-
-
-Bearing: TypeAlias = tuple[int, int]  # a position on a trail, and the heading (1 or -1) of a signal there
-
-_NO_PATCHES: Mapping[Bearing, Patch] = {}
-
-
 class Fabric:
-    def __init__(self, starved: Mapping[Trail, list[str]]) -> None:
-        self.patches: dict[Trail, dict[Bearing, Patch]] = {}
+    """Starts at rest. A node is built when a failure first touches it."""
+
+    def __init__(
+        self, env: simpy.Environment, holdings: Holdings, latencies: Latencies, limit: ReachLimit | None
+    ) -> None:
+        self.holdings = holdings
+        self.latencies = latencies
+        self.nodes: dict[str, OpticalNode] = {}
         self.dark_spans: dict[str, None] = {}
-        self.starved = starved
+        self.openings: Openings = {}
+        self._env = env
+        self._limit = limit
 
-    def connect(self, trail: Trail, bearing: Bearing, patch: Patch) -> None:
-        patches = self.patches.setdefault(trail, {})
-        if bearing in patches:
-            raise RuntimeError(f"a channel of {trail.name} was connected twice")
-        patches[bearing] = patch
+    def node(self, name: str) -> OpticalNode:
+        """The node as it now stands."""
+        node = self.nodes.get(name)
+        if node is None:
+            pool = ConverterPool(self._env, self.holdings.sizes[name], self.holdings.held(name))
+            node = OpticalNode(name, CrossConnect(self.openings), pool, self.latencies.nodes[name])
+            self.nodes[name] = node
+        return node
 
-    def disconnect(self, trail: Trail, bearing: Bearing) -> None:
-        patches = self.patches[trail]
-        del patches[bearing]
-        if not patches:
-            del self.patches[trail]
-
-    def trace(self, lightpath: Trail) -> Blocked | None:
-        """Follow the signal from each end to the other. None means that both directions get through."""
+    def trace(self, lightpath: Trail) -> SignalPath | Blocked:
+        """Follow the signal from each end to the other. Gives its way from `a`, if both get through."""
         if not lightpath.nodes:
             return Blocked(Cause.ROUTE_BROKEN)
         if lightpath.missing:
             return Blocked(Cause.ROUTE_BROKEN, lightpath.spans[lightpath.missing[0]])
-        if lightpath in self.starved:
-            return Blocked(Cause.POOL_EMPTY, self.starved[lightpath][0])
+        if lightpath in self.holdings.starved:
+            return Blocked(Cause.POOL_EMPTY, self.holdings.starved[lightpath][0])
+        if lightpath.beyond_reach:  # it never carried traffic, so no arc can bring any back
+            return Blocked(Cause.BEYOND_REACH, lightpath.beyond_reach.end, lightpath.working_path())
         last = len(lightpath.spans)
-        return self._follow(lightpath, 0, 1, last) or self._follow(lightpath, last, -1, 0)
+        legs: list[Leg] = []
+        if blocked := self._follow(lightpath, 0, 1, last, legs) or self._follow(lightpath, last, -1, 0, None):
+            return blocked
+        path = SignalPath(*legs)
+        if self._limit and (stretch := self._limit.first_beyond(path)):
+            return Blocked(Cause.BEYOND_REACH, stretch.end, path)
+        return path
 
-    def _follow(self, lightpath: Trail, position: int, heading: int, goal: int) -> Blocked | None:
-        trail = lightpath
-        wavelength = lightpath.wavelengths[min(heading, 0)]
+    def _follow(
+        self, lightpath: Trail, position: int, heading: int, goal: int, legs: list[Leg] | None
+    ) -> Blocked | None:
+        """Follow one direction. The fibre that it crosses is added to `legs`."""
+        trail, fresh = lightpath, True
+        wavelength = lightpath.wavelengths[0 if heading > 0 else -1]
         while True:
-            patches, size = self.patches.get(trail, _NO_PATCHES), len(trail.nodes)
+            openings, size = self.openings.get(trail, ()), len(trail.nodes)
             if trail is lightpath:
                 hops = (goal - position) * heading
-                for at, way in patches:
+                for at, way in openings:
                     if way == heading and 0 <= (at - position) * heading < hops:
                         hops = (at - position) * heading
             elif trail.is_ring:
                 hops = size
-                for at, _ in patches:  # the ring is open wherever either side of it is patched
+                for at, _ in openings:  # the ring is open wherever either side of it is patched
                     if 0 < (at - position) * heading % size < hops:
                         hops = (at - position) * heading % size
             else:
                 return Blocked(Cause.ARC_TAKEN, trail.id)
             if hops:
-                if wavelength != trail.wavelengths[position + min(heading, 0)] and not trail.converts:
+                backwards = heading < 0
+                if wavelength != trail.wavelengths[position - backwards] and not trail.converts:
                     return Blocked(Cause.WAVELENGTH_MISMATCH, trail.nodes[position])
-                first = position if heading > 0 else position - hops
+                first = (position - hops) % size if backwards else position
                 if blocked := self._obstacle(trail, first, hops, size):
                     return blocked
-                position = (position + heading * hops) % size
-                wavelength = trail.wavelengths[position - max(heading, 0)]
-            if trail is lightpath and position == goal:
-                expected = lightpath.wavelengths[-max(heading, 0)]
-                return (
-                    None if wavelength == expected else Blocked(Cause.WAVELENGTH_MISMATCH, trail.nodes[goal])
-                )
-            patch = patches.get((position, heading))
-            if patch is None:
+                if legs is not None:
+                    legs.append(trail.leg(first, hops, heading, fresh))
+                position, fresh = (position + heading * hops) % size, False
+                wavelength = trail.wavelengths[position - 1 + backwards]
+            if trail is lightpath:
+                if position == goal:
+                    matches = wavelength == lightpath.wavelengths[-1 if heading > 0 else 0]
+                    return None if matches else Blocked(Cause.WAVELENGTH_MISMATCH, trail.nodes[goal])
+                fresh = fresh or position in trail.regenerated_at
+            node = self.nodes.get(trail.nodes[position])
+            patch = node and node.cross_connect.patches.get((trail, position, heading))
+            if not patch:
                 return SWITCHING
             trail, position, heading, tuned_to = patch
             if tuned_to is not None:
-                wavelength = tuned_to
+                wavelength, fresh = tuned_to, True
+            elif trail is lightpath:  # its own regenerator serves it at an end of the cut; a cycle's does not
+                fresh = fresh or position in trail.regenerated_at
 
     def _obstacle(self, trail: Trail, first: int, hops: int, size: int) -> Blocked | None:
         """What stops light on `hops` hops of a trail, counted from position `first` in its own direction."""
@@ -107,13 +123,23 @@ class Fabric:
             hop = trail.hop_of.get(span)
             if hop is not None and (hop - first) % size < hops:
                 return Blocked(Cause.ARC_BROKEN, span) if trail.is_ring else SWITCHING
-        for hop in trail.missing:
-            if (hop - first) % size < hops:
-                return Blocked(Cause.ARC_BROKEN, trail.spans[hop])
-        for position in trail.shifts:
-            if 0 < (position - first) % size < hops:
-                return Blocked(Cause.WAVELENGTH_MISMATCH, trail.nodes[position])
-        for node in self.starved.get(trail, ()):
-            if (trail.position_of[node] - first) % size <= hops:
-                return Blocked(Cause.POOL_EMPTY, node)
+        if trail.missing or trail.shifts or self.holdings.starved:
+            return fault_along(trail, first, hops, self.holdings)
         return None
+
+
+def fault_along(trail: Trail, first: int, hops: int, holdings: Holdings) -> Blocked | None:
+    """What stops light on those hops of a trail although no span is down."""
+    size = len(trail.nodes)
+    for hop in trail.missing:
+        if (hop - first) % size < hops:
+            return Blocked(Cause.ARC_BROKEN, trail.spans[hop])
+    for position in trail.shifts:
+        if 0 < (position - first) % size < hops:
+            return Blocked(Cause.WAVELENGTH_MISMATCH, trail.nodes[position])
+    for node in holdings.starved.get(trail, ()):
+        along = (trail.position_of[node] - first) % size
+        # An arc ends on its cycle's converters, but needs a regenerator only to pass through.
+        if along <= hops if trail.converts else 0 < along < hops:
+            return Blocked(Cause.POOL_EMPTY, node)
+    return None

@@ -1,76 +1,83 @@
 """The protection paths that a cycle offers to a span."""
 
-from itertools import accumulate
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from design.model.network import Network, Span
-from simulator.engine.clock import Delays, Ticks
+from design.model.network import Span
+from design.model.plan import CycleArc
+from simulator.engine.clock import Ticks
+from simulator.engine.routes import to_km
+from simulator.engine.stretches import Leg
 from simulator.engine.trails import Trail
 
 
-class Port(NamedTuple):
-    """Where an arc leaves one of its end nodes: the position on the cycle, the way round, and the channel."""
-
-    position: int
-    heading: int
-    wavelength: int
-
-
 class Arc(NamedTuple):
-    """A stretch of a cycle. `ports` are at the span's `a` and `b`; `hops` has a bit for each hop it uses."""
+    """`hops` hops of a sound cycle, from its hop `first`. `heading` is the way round from the span's `a`."""
 
     cycle: Trail
-    ports: tuple[Port, Port]
+    first: int
     hops: int
-    delay: Ticks
-    length_km: float
+    heading: int
+
+    @property
+    def delay(self) -> Ticks:
+        """How long light takes over it."""
+        elapsed = self.cycle.elapsed
+        return elapsed[self.first + self.hops] - elapsed[self.first]
+
+    @property
+    def length_km(self) -> float:
+        """Its length, whatever regenerators lie on it."""
+        assert self.cycle.route is not None
+        return to_km(self.cycle.route.length.between(self.first, self.first + self.hops))
+
+    @property
+    def via(self) -> CycleArc:
+        """Its spans, from the span's `a` to its `b`."""
+        spans = self.cycle.spans
+        leaving = self.first if self.heading > 0 else (self.first + self.hops - 1) % len(spans)
+        return CycleArc(spans, leaving, self.hops, self.heading)
+
+    def port(self, side: int) -> tuple[int, int, int]:
+        """Where it leaves an end node: the position on the cycle, the heading, and the wavelength."""
+        cycle, first, hops, heading = self
+        if (heading > 0) != side:
+            return first, 1, cycle.wavelengths[first]
+        last = (first + hops) % len(cycle.spans)
+        return last, -1, cycle.wavelengths[last - 1]
+
+    def leg(self, side: int, fresh: bool) -> Leg:
+        """The fibre that a signal from one side would cross."""
+        return self.cycle.leg(self.first, self.hops, -self.heading if side else self.heading, fresh)
 
     def crosses(self, span: str) -> bool:
+        """Whether it runs over this span."""
         hop = self.cycle.hop_of.get(span)
-        return hop is not None and bool(self.hops >> hop & 1)
+        return hop is not None and (hop - self.first) % len(self.cycle.spans) < self.hops
+
+    def overlaps(self, other: "Arc") -> bool:
+        """Whether the two need the same channel."""
+        size = len(self.cycle.spans)
+        return self.cycle is other.cycle and (
+            (other.first - self.first) % size < self.hops or (self.first - other.first) % size < other.hops
+        )
+
+    def is_written_as(self, via: Sequence[str]) -> bool:
+        """Whether a plan's `via` names exactly these spans."""
+        if len(via) != self.hops:
+            return False
+        own = self.via
+        if isinstance(via, CycleArc) and via.ring is own.ring and via.heading == own.heading:
+            return via.first == own.first
+        return own.spans() == tuple(via)
 
 
-class Ring:
-    """A sound cycle, measured once so that any arc of it costs the same however long it is."""
-
-    def __init__(self, cycle: Trail, network: Network, delays: Delays) -> None:
-        self.cycle = cycle
-        self._twice = cycle.spans * 2
-        self._elapsed = [0, *accumulate(delays.spans[span] for span in cycle.spans)]
-        self._km = [0.0, *accumulate(network.span_by_id[span].length_km for span in cycle.spans)]
-
-    def headings(self, span: Span) -> tuple[int, ...]:
-        """The ways round from the span's `a` to its `b` that avoid it: two for a straddling span."""
-        start = self.cycle.position_of.get(span.a)
-        if start is None or span.b not in self.cycle.position_of:
-            return ()
-        hop = self.cycle.hop_of.get(span.id)
-        if hop is None:
-            return (1, -1)
-        return (-1,) if hop == start else (1,)
-
-    def via(self, span: Span, heading: int) -> tuple[str, ...]:
-        first, count = self._stretch(span, heading)
-        return self._twice[first : first + count][::heading]
-
-    def arc(self, span: Span, heading: int) -> Arc:
-        cycle, size = self.cycle, len(self.cycle.spans)
-        first, count = self._stretch(span, heading)
-        last = (first + count) % size
-        delay = self._elapsed[last] - self._elapsed[first]
-        length_km = self._km[last] - self._km[first]
-        if last < first:
-            delay += self._elapsed[size]
-            length_km += self._km[size]
-        bits = ((1 << count) - 1) << first
-        hops = (bits | bits >> size) & ((1 << size) - 1)
-        onward = Port(first, 1, cycle.wavelengths[first])
-        back = Port(last, -1, cycle.wavelengths[last - 1])
-        return Arc(cycle, (onward, back) if heading > 0 else (back, onward), hops, delay, round(length_km, 6))
-
-    def _stretch(self, span: Span, heading: int) -> tuple[int, int]:
-        """The arc's first hop in the cycle's own direction, and how many hops it has."""
-        start, end = self.cycle.position_of[span.a], self.cycle.position_of[span.b]
-        if heading < 0:
-            start, end = end, start
-        return start, (end - start) % len(self.cycle.spans)
+def arcs_for(span: Span, cycle: Trail) -> tuple[Arc, ...]:
+    """The ways round from the span's `a` to its `b` that avoid it: two for a straddling span."""
+    a, b = cycle.position_of.get(span.a), cycle.position_of.get(span.b)
+    if a is None or b is None:
+        return ()
+    size, hop = len(cycle.spans), cycle.hop_of.get(span.id)
+    if hop is None:
+        return Arc(cycle, a, (b - a) % size, 1), Arc(cycle, b, (a - b) % size, -1)
+    return (Arc(cycle, b, size - 1, -1) if hop == a else Arc(cycle, a, size - 1, 1),)

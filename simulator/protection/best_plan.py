@@ -1,170 +1,148 @@
-"""The best switching plan for given cycles and pools, for a design file that has none.
+"""A switching plan for given cycles and pools, for a design file that has none.
 
-Each span is a minimum-cost flow from its lightpaths to its arcs: most restored, then most within
-the budget, then the least total time. Whatever takes converters passes one edge, whose capacity is the pool.
-The times here only rank the arcs; the plan is then replayed like any other.
+For single cuts it is the best there is: each span is a minimum-cost flow (see `span_flow`). Spans of one risk
+group compete for channels and converters, which a flow cannot express. They are solved in turn, again and
+again, and what they fight over costs more each round (negotiated congestion). That is a heuristic: it never
+gives up a single cut for a group, but it may miss a plan that survives every group.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping
-from typing import NamedTuple, TypeAlias
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
-import networkx as nx
-
-from design.model.architecture import Access, Architecture
 from design.model.configuration import Design, Protection
-from design.model.network import Span
-from simulator.engine.clock import Delays, Ticks
-from simulator.engine.pools import PAIR, Pools
-from simulator.protection.arcs import Arc, Ring
-from simulator.protection.links import Link, goes_through_converter
+from design.model.network import RiskGroups, Span
+from simulator.engine.clock import Latencies
+from simulator.engine.conversion import PAIR, conversion_of
+from simulator.engine.fabric import fault_along
+from simulator.engine.holdings import Holdings
+from simulator.engine.stretches import ReachLimit, SignalPath
+from simulator.engine.trails import Trail
+from simulator.protection.arcs import Arc, arcs_for
+from simulator.protection.links import Link
+from simulator.protection.span_flow import Choice, Rivalry, SpanFlow
 
-Vertex: TypeAlias = Hashable
-
-SINK, POOL_IN, POOL_OUT = "sink", "pool in", "pool out"
-
-
-class Offer(NamedTuple):
-    ring: Ring
-    heading: int
-    arc: Arc
+ROUNDS = 40
 
 
-def best_plan(
-    design: Design,
-    links: Mapping[str, list[Link]],
-    rings: list[Ring],
-    pools: Pools,
-    delays: Delays,
-    thrifty: bool,
-) -> tuple[Protection, ...]:
+class Planner:
     """A `thrifty` plan takes as few converters as it can, so it stays among the best as the pools shrink."""
-    plan = []
-    for span in design.network.spans:
-        if not links[span.id] or span.id in design.unprotected:
-            continue
-        offers = [Offer(ring, way, ring.arc(span, way)) for ring in rings for way in ring.headings(span)]
-        offers.sort(key=lambda offer: offer.arc.delay)
-        lit = [link for link in links[span.id] if _carries_light(link, pools)]
-        sound = [offer for offer in offers if _passes_light(offer.arc, pools)]
-        spare_pairs = min(pools.sizes[end] - pools.held(end) for end in (span.a, span.b)) // PAIR
-        chosen = _SpanFlow(design.architecture, span, lit, sound, delays).solve(
-            None if thrifty else spare_pairs
-        )
-        # Those that cannot be saved are offered the arcs left over, last, so that the replay finds out why.
-        used = set(chosen.values())
-        left_out = [link for link in links[span.id] if link not in chosen]
-        left_over = (offer for offer in dict.fromkeys(sound + offers) if offer not in used)
-        chosen.update(zip(left_out, left_over, strict=False))
-        plan += [
-            Protection(span.id, link.lightpath.id, offer.arc.cycle.id, offer.ring.via(span, offer.heading))
-            for link, offer in chosen.items()
-        ]
-    return tuple(plan)
-
-
-def _carries_light(link: Link, pools: Pools) -> bool:
-    lightpath = link.lightpath
-    return bool(lightpath.nodes) and not (lightpath.missing or lightpath.shifts or lightpath in pools.starved)
-
-
-def _passes_light(arc: Arc, pools: Pools) -> bool:
-    cycle = arc.cycle
-    starved = [cycle.position_of[node] for node in pools.starved.get(cycle, ())]
-    return not (
-        any(arc.hops >> hop & 1 for hop in cycle.missing)
-        or any(all(_hops_beside(arc, position)) for position in cycle.shifts)
-        or any(any(_hops_beside(arc, position)) for position in starved)
-    )
-
-
-def _hops_beside(arc: Arc, position: int) -> tuple[int, int]:
-    return arc.hops >> position & 1, arc.hops >> (position - 1) % len(arc.cycle.spans) & 1
-
-
-class _SpanFlow:
-    """Lightpaths enter by wavelength where that matters, and as one class where it does not.
-
-    `offers` come quickest first.
-    """
 
     def __init__(
-        self, architecture: Architecture, span: Span, links: list[Link], offers: list[Offer], delays: Delays
+        self,
+        design: Design,
+        holdings: Holdings,
+        latencies: Latencies,
+        limit: ReachLimit | None,
+        thrifty: bool,
     ) -> None:
-        self._access = architecture.access
-        self._by_wavelength = architecture.wavelengths_matter
-        self._span = span
-        self._delays = delays
-        self._classes: dict[Vertex, list[Link]] = defaultdict(list)
-        for link in links:
-            self._classes[self._class_of(link.lightpath.wavelengths[link.hop])].append(link)
-        self._offers = self._worth_offering(offers, len(links))
-        slowest = max((self._time(offer.arc, converted=True) for offer in self._offers), default=0)
-        self._late_penalty = (slowest + 1) * len(links) + 1
-        self._converter_penalty = 2 * self._late_penalty * len(links)
-        self._lost_penalty = 2 * self._converter_penalty * len(links)
-        self._graph: nx.DiGraph[Vertex] = nx.DiGraph()
+        self._design = design
+        self._holdings = holdings
+        self._latencies = latencies
+        self._limit = limit
+        self._thrifty = thrifty
+        self._conversion = conversion_of(design.architecture)
+        self._spans = design.network.span_by_id
+        self._lit: dict[str, list[Link]] = {}
+        self._usable: dict[str, list[Arc]] = {}
+        self._chosen: dict[str, dict[Link, Choice]] = {}
 
-    def _worth_offering(self, ranked: list[Offer], wanted: int) -> list[Offer]:
-        """The quickest arcs, enough to span `wanted` cycles, and the next on each wavelength in use."""
-        kept = ranked[: 2 * wanted]
-        room = Counter({name: len(links) for name, links in self._classes.items()})
-        for offer in ranked[2 * wanted :] if self._by_wavelength else ():
-            name = self._class_of(offer.arc.ports[0].wavelength)
-            if room[name] > 0:
-                room[name] -= 1
-                kept.append(offer)
-        return kept
+    def plan(
+        self, links: Mapping[str, list[Link]], cycles: list[Trail], groups: RiskGroups
+    ) -> tuple[Protection, ...]:
+        """One entry for each link that an arc is left for, but on the spans listed as unprotected."""
+        offered = {}
+        for span in self._design.network.spans:
+            if links[span.id] and span.id not in self._design.unprotected:
+                arcs = (arc for cycle in cycles for arc in arcs_for(span, cycle))
+                offered[span.id] = sorted(arcs, key=lambda arc: arc.delay)
+                self._lit[span.id] = [link for link in links[span.id] if self._carries_light(link.lightpath)]
+                self._usable[span.id] = list(filter(self._passes_light, offered[span.id]))
+                self._solve(span, None)
+        self._negotiate(
+            [spans for name, spans in groups.items() if name not in self._design.unprotected_groups]
+        )
+        return tuple(
+            entry for span, arcs in offered.items() for entry in self._entries(span, links[span], arcs)
+        )
 
-    def solve(self, spare_pairs: int | None) -> dict[Link, Offer]:
-        """With `spare_pairs` None the pool has no limit, but a converter outweighs any time."""
-        self._graph.add_node(SINK, demand=sum(map(len, self._classes.values())))
-        if self._access is not Access.NEVER:
-            terms = {"weight": self._converter_penalty} if spare_pairs is None else {"capacity": spare_pairs}
-            self._graph.add_edge(POOL_IN, POOL_OUT, **terms)
-        for name, links in self._classes.items():
-            self._graph.add_node(name, demand=-len(links))
-            self._graph.add_edge(name, SINK, weight=self._lost_penalty)
-            self._graph.add_edge(name, POOL_IN, weight=1)  # other things being equal, take no converter
-        for number, offer in enumerate(self._offers):
-            self._add_arc(number, offer.arc)
-        flow = nx.min_cost_flow(self._graph)
-        chosen = {}
-        for name, links in self._classes.items():
-            for link in links[: len(links) - flow[name].pop(SINK)]:
-                vertex = name
-                while not isinstance(vertex, int):
-                    onward = next(head for head, units in flow[vertex].items() if units)
-                    flow[vertex][onward] -= 1
-                    vertex = onward
-                chosen[link] = self._offers[vertex]
-        return chosen
+    def _entries(self, span: str, links: list[Link], offered: list[Arc]) -> Iterator[Protection]:
+        chosen = self._chosen[span]
+        for link, (arc, from_pool) in chosen.items():
+            converted = self._conversion.converts(link.lightpath.wavelengths[link.hop], arc.port(0)[2])
+            regenerate = from_pool and not converted and self._limit is not None
+            yield Protection(span, link.lightpath.id, arc.cycle.id, arc.via, regenerate)
+        # Those that cannot be saved are offered the arcs left over, last, so that the replay finds out why.
+        used = {choice.arc for choice in chosen.values()}
+        left_over = (arc for arc in dict.fromkeys(self._usable[span] + offered) if arc not in used)
+        for link, arc in zip((link for link in links if link not in chosen), left_over, strict=False):
+            yield Protection(span, link.lightpath.id, arc.cycle.id, arc.via)
 
-    def _add_arc(self, number: int, arc: Arc) -> None:
-        graph, access = self._graph, self._access
-        graph.add_edge(number, SINK, capacity=1)
-        spare = arc.ports[0].wavelength
-        direct = self._class_of(spare)
-        if access is Access.SECOND_ARC:
-            cycle = ("cycle", arc.cycle.index)
-            graph.add_edge(direct, cycle, capacity=1)
-            graph.add_edge(POOL_OUT, cycle, capacity=1)
-            graph.add_edge(cycle, number, weight=self._cost(arc, converted=True))
-            return
-        graph.add_edge(POOL_OUT, number, weight=self._cost(arc, converted=True))
-        if access is not Access.ALWAYS:
-            graph.add_edge(
-                direct, number, weight=self._cost(arc, goes_through_converter(access, spare, spare))
+    def _carries_light(self, lightpath: Trail) -> bool:
+        faulty = lightpath.missing or lightpath.shifts or lightpath.beyond_reach
+        return bool(lightpath.nodes) and not (faulty or lightpath in self._holdings.starved)
+
+    def _passes_light(self, arc: Arc) -> bool:
+        within_reach = self._limit is None or self._limit.allows(SignalPath(arc.leg(0, fresh=True)))
+        return within_reach and not fault_along(arc.cycle, arc.first, arc.hops, self._holdings)
+
+    def _spare_pairs(self, node: str) -> int:
+        return (self._holdings.sizes[node] - self._holdings.held(node)) // PAIR
+
+    def _solve(self, span: Span, rivalry: Rivalry | None) -> None:
+        pairs = None if self._thrifty else min(self._spare_pairs(span.a), self._spare_pairs(span.b))
+        flow = SpanFlow(self._conversion, self._latencies, self._limit, span, self._lit[span.id], rivalry)
+        self._chosen[span.id] = flow.solve(self._usable[span.id], pairs)
+
+    def _negotiate(self, groups: list[tuple[str, ...]]) -> None:
+        """Re-plan the spans of these groups until none is in another's way, and keep the best round."""
+        mates: dict[str, list[list[str]]] = {}
+        for spans in groups:
+            for span in spans if len(spans) > 1 else ():
+                if span in self._chosen:
+                    mates.setdefault(span, []).append([other for other in spans if other != span])
+        history: dict[str, Counter[Arc | None]] = {span: Counter() for span in mates}
+        best, fewest = self._chosen, None
+        for _ in range(ROUNDS):
+            for span, others in mates.items():
+                self._solve(self._spans[span], self._rivalry(span, others, history[span]))
+            broken = contested = 0
+            for span, others in mates.items():
+                rivalry, choices = self._rivalry(span, others, Counter()), self._chosen[span].values()
+                fought: list[Arc | None] = [choice.arc for choice in choices if rivalry.tolls.get(choice.arc)]
+                fought += [None] * (self._pairs_taken(span) - rivalry.free_pairs)
+                history[span].update(set(fought))
+                broken += sum(choice.arc in rivalry.broken for choice in choices)
+                contested += len(fought)
+            if fewest is None or broken + contested < fewest:
+                best, fewest = dict(self._chosen), broken + contested
+            if not contested:
+                break
+        self._chosen = best
+
+    def _rivalry(self, span: str, groups: list[list[str]], history: Counter[Arc | None]) -> Rivalry:
+        """What the other spans of its groups leave it. `history` counts past fights; None is the pool."""
+        others = dict.fromkeys(other for group in groups for other in group)
+        claimed: dict[Trail, list[Arc]] = {}
+        for other in others:
+            for arc, _ in self._chosen.get(other, {}).values():
+                claimed.setdefault(arc.cycle, []).append(arc)
+        broken = {arc for arc in self._usable[span] if any(map(arc.crosses, others))}
+        tolls = {
+            arc: history[arc] + any(map(arc.overlaps, claimed.get(arc.cycle, ())))
+            for arc in self._usable[span]
+            if arc not in broken
+        }
+        free = min(
+            self._spare_pairs(node)
+            - sum(
+                self._pairs_taken(other)
+                for other in group
+                if node in (self._spans[other].a, self._spans[other].b)
             )
+            for group in groups
+            for node in (self._spans[span].a, self._spans[span].b)
+        )
+        return Rivalry(broken, tolls, max(0, free), history[None] + 1)
 
-    def _class_of(self, wavelength: int) -> Vertex:
-        return ("wavelength", wavelength if self._by_wavelength else None)
-
-    def _time(self, arc: Arc, converted: bool) -> Ticks:
-        ends = (self._delays.nodes[self._span.a], self._delays.nodes[self._span.b])
-        ready = max(end.detection + end.hold_off + max(end.switch, end.tuning * converted) for end in ends)
-        return self._delays.spans[self._span.id] + ready + arc.delay
-
-    def _cost(self, arc: Arc, converted: bool) -> int:
-        time = self._time(arc, converted)
-        return time + self._late_penalty * self._delays.is_late(time)
+    def _pairs_taken(self, span: str) -> int:
+        return 0 if self._thrifty else sum(from_pool for _, from_pool in self._chosen.get(span, {}).values())

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from design.model.architecture import Access
 from design.model.configuration import Design, Protection
 from design.model.network import Span
+from simulator.engine.conversion import conversion_of
 from simulator.engine.trails import Trail
-from simulator.protection.arcs import Arc, Ring
+from simulator.protection.arcs import Arc, arcs_for
 from simulator.results import Cause, Finding
+
+_CONVERTED = {(a, b): (a, b) for a in (False, True) for b in (False, True)}  # shared by millions of links
 
 
 @dataclass(slots=True, eq=False)
@@ -26,9 +28,9 @@ class Link:
     refusal: Cause = Cause.NO_PLAN
     converted: tuple[bool, bool] = (False, False)
 
-
-def goes_through_converter(access: Access, working: int, spare: int) -> bool:
-    return working != spare if access is Access.IF_REQUIRED else access is not Access.NEVER
+    def side_of_entry(self) -> int:
+        """The side at which the lightpath, on its way from its own `a`, enters the span."""
+        return int(self.lightpath.nodes[self.hop] != self.span.a)
 
 
 def working_links(design: Design, lightpaths: list[Trail]) -> dict[str, list[Link]]:
@@ -43,14 +45,19 @@ def working_links(design: Design, lightpaths: list[Trail]) -> dict[str, list[Lin
 
 
 class PlanReader:
-    """Attaches plan entries to links. What is wrong with an entry is added to `findings`."""
+    """Attaches plan entries to links and to sound `cycles`. What is wrong with an entry is added to `findings`."""
 
     def __init__(
-        self, design: Design, links: dict[str, list[Link]], rings: Mapping[str, Ring], findings: list[Finding]
+        self,
+        design: Design,
+        links: dict[str, list[Link]],
+        cycles: Mapping[str, Trail],
+        findings: list[Finding],
     ) -> None:
         self._design = design
         self._links = links
-        self._rings = rings
+        self._cycles = cycles
+        self._conversion = conversion_of(design.architecture)
         self._findings = findings
         self._lightpath_ids = {lightpath.id for lightpath in design.lightpaths}
         self._cycle_ids = {cycle.id for cycle in design.cycles}
@@ -96,21 +103,23 @@ class PlanReader:
             self._report("unknown_cycle", entry, f"names cycle {entry.cycle}, which does not exist")
             return
         link.refusal = Cause.ARC_BROKEN
-        ring, span = self._rings.get(entry.cycle), link.span
-        if ring is None:
+        cycle, span = self._cycles.get(entry.cycle), link.span
+        if entry.convert and not self._conversion.on_other_wavelength:
+            problem = f"asks for converters, which {self._design.architecture} does not take at a cut"
+            self._report("convert_invalid", entry, problem)
+        if cycle is None:
             return  # the cycle has its own finding
-        heading = next((way for way in ring.headings(span) if ring.via(span, way) == entry.via), None)
-        if heading is None:
+        arc = next((arc for arc in arcs_for(span, cycle) if arc.is_written_as(entry.arc)), None)
+        if arc is None:
             problem = f"has a `via` that is not an arc of cycle {entry.cycle} from {span.a} to {span.b}"
             self._report("arc_invalid", entry, f"{problem} avoiding the span")
         elif link.lightpath.nodes and not link.lightpath.missing:
-            link.arc = ring.arc(span, heading)
-            access, working = self._design.architecture.access, link.lightpath.wavelengths[link.hop]
-            at_a, at_b = link.arc.ports
-            link.converted = (
-                goes_through_converter(access, working, at_a.wavelength),
-                goes_through_converter(access, working, at_b.wavelength),
-            )
+            working, converts = link.lightpath.wavelengths[link.hop], self._conversion.converts
+            link.arc = arc
+            link.converted = _CONVERTED[
+                converts(working, arc.port(0)[2], entry.convert),
+                converts(working, arc.port(1)[2], entry.convert),
+            ]
 
     def _report(self, code: str, entry: Protection, problem: str) -> None:
         message = f"the plan entry for lightpath {entry.lightpath} on {entry.span} {problem}"

@@ -1,62 +1,51 @@
 """Who has which arc and which converters. Both ends of a span get theirs together, or neither does."""
 
-import simpy
-
-from design.model.architecture import Access
+from simulator.engine.conversion import Conversion
 from simulator.engine.fabric import Blocked, Fabric
-from simulator.engine.pools import PAIR, Pool, Pools
-from simulator.engine.state import SIDES, Detour, end_node
 from simulator.engine.trails import Trail
 from simulator.protection.arcs import Arc
 from simulator.protection.links import Link
+from simulator.protection.state import SIDES, Detour, end_node
 from simulator.results import Cause
 
 
 class SpareCapacity:
-    def __init__(self, env: simpy.Environment, access: Access, pools: Pools, fabric: Fabric) -> None:
-        self._env = env
-        self._access = access
+    """Hands out the arcs of the cycles and the converters of the nodes' pools, and takes them back."""
+
+    def __init__(self, conversion: Conversion, fabric: Fabric) -> None:
+        self._conversion = conversion
         self._fabric = fabric
-        self.installed = pools
-        self.pools: dict[str, Pool] = {}
         self.detours: dict[Detour, None] = {}  # oldest first
         self._on_cycle: dict[Trail, list[Detour]] = {}
 
-    def pool(self, node: str) -> Pool:
-        if node not in self.pools:
-            self.pools[node] = Pool(self._env, self.installed.sizes[node], self.installed.held(node))
-        return self.pools[node]
-
     def reserve(self, link: Link, arc: Arc) -> Detour | Blocked:
+        """Claim the arc and the converters at both ends, or say what is in the way."""
         for span in self._fabric.dark_spans:
             if arc.crosses(span):
                 return Blocked(Cause.ARC_BROKEN, span)
         neighbours = self._on_cycle.setdefault(arc.cycle, [])
         for other in neighbours:
-            if other.arc.hops & arc.hops:
+            if arc.overlaps(other.arc):
                 return Blocked(Cause.ARC_TAKEN, other.link.lightpath.id)
-        ends = (link.span.a, link.span.b)
-        needs = [self._need(link.converted[side], ends[side], neighbours) for side in SIDES]
+        ends = (self._fabric.node(link.span.a), self._fabric.node(link.span.b))
+        needs = [self._need(ends[side].id, neighbours) if link.converted[side] else 0 for side in SIDES]
         for node, need in zip(ends, needs, strict=True):
-            if need and self.pool(node).idle < need:
-                return Blocked(Cause.POOL_EMPTY, node)
+            if need and node.pool.idle < need:
+                return Blocked(Cause.POOL_EMPTY, node.id)
         for node, need in zip(ends, needs, strict=True):
             if need:
-                self.pools[node].take(need)
+                node.pool.take(need)
         detour = Detour(link, arc, needs)
         neighbours.append(detour)
         self.detours[detour] = None
         return detour
 
-    def _need(self, converted: bool, node: str, neighbours: list[Detour]) -> int:
-        """The column "taken at each end node of a cut" of the architecture table."""
-        if not converted or self._access is Access.HELD:
-            return 0
-        if self._access is Access.SECOND_ARC:
-            return PAIR * any(node in (other.link.span.a, other.link.span.b) for other in neighbours)
-        return PAIR
+    def _need(self, node: str, neighbours: list[Detour]) -> int:
+        ending = [other for other in neighbours if node in (other.link.span.a, other.link.span.b)]
+        return self._conversion.taken(len(ending))
 
     def release(self, detour: Detour) -> None:
+        """Give back its arc and converters, if it still has them."""
         if detour not in self.detours:
             return
         del self.detours[detour]
@@ -64,19 +53,18 @@ class SpareCapacity:
         neighbours.remove(detour)
         ends = (detour.link.span.a, detour.link.span.b)
         # An arc left alone on its cycle at a node makes do with the converters that the cycle holds there.
-        for holder in (detour, *neighbours) if self._access is Access.SECOND_ARC else (detour,):
+        for holder in (detour, *neighbours) if self._conversion.held_arcs else (detour,):
             for side in SIDES:
                 node = end_node(holder.link.span, side)
                 if holder.converters[side] and node in ends:
-                    self.pools[node].give_back(holder.converters[side])
+                    self._fabric.node(node).pool.give_back(holder.converters[side])
                     holder.converters[side] = 0
 
     def resize(self, node: str, size: int) -> list[Detour]:
         """Set how many of a node's converters work. Returns the detours that lose theirs, newest first."""
-        pool = self.pool(node)
-        self.installed = self.installed.resized({node: size})
-        self._fabric.starved = self.installed.starved
-        held = self.installed.held(node)
+        pool = self._fabric.node(node).pool
+        self._fabric.holdings = self._fabric.holdings.resized({node: size})
+        held = self._fabric.holdings.held(node)
         evicted = []
         for detour in reversed(list(self.detours)):
             if held + pool.taken <= size:

@@ -1,40 +1,43 @@
 """What the two end nodes of a failed span do: switch each lightpath to its arc, and later switch it back."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any, TypeAlias
 
 import simpy
 
 from simulator.engine.clock import Ticks
-from simulator.engine.fabric import Bearing, Blocked, Fabric, Patch
-from simulator.engine.monitor import Monitor
-from simulator.engine.plant import Plant
-from simulator.engine.state import SIDES, Alarm, Detour, Failure, Service, Start, end_node
-from simulator.engine.trails import Trail
+from simulator.engine.fabric import Blocked, Fabric
+from simulator.engine.node import Inlet, OpticalNode, Patch
 from simulator.protection.links import Link
+from simulator.protection.monitor import Monitor
 from simulator.protection.spare import SpareCapacity
-
-Process: TypeAlias = Generator[simpy.Event, Any, None]
+from simulator.protection.state import SIDES, Alarm, Detour, Fault, Service, Start, Steps, end_node
 
 
 class Switching:
+    """Sets the cross-connects. `links` are each span's, in the order of the plan."""
+
     def __init__(
-        self, env: simpy.Environment, plant: Plant, fabric: Fabric, spare: SpareCapacity, monitor: Monitor
+        self,
+        env: simpy.Environment,
+        links: Mapping[str, list[Link]],
+        fabric: Fabric,
+        spare: SpareCapacity,
+        monitor: Monitor,
     ) -> None:
         self._env = env
-        self._plant = plant
+        self._links = links
         self._fabric = fabric
         self._spare = spare
         self._monitor = monitor
         self.waiting: dict[Link, None] = {}  # first come, first served
-        self._retry_due = False
+        self._server: simpy.Process | None = None
 
-    def protect(self, failure: Failure, side: int, alarm: Alarm) -> None:
+    def protect(self, fault: Fault, side: int, alarm: Alarm) -> None:
         """One end's hold-off has run out. The first end to get here reserves for both."""
-        failure.alarms[side] = alarm
+        fault.alarms[side] = alarm
         detours = []
-        for link in self._plant.links[failure.span.id]:
+        for link in self._links[fault.span.id]:
             service = self._monitor.services[link.lightpath]
             detour = service.detours.get(link)
             if detour is None and link not in service.refusals:
@@ -45,16 +48,15 @@ class Switching:
 
     def retry(self) -> None:
         """Something was freed or mended: offer it to those that wait, with all else freed at this instant."""
-        if self.waiting and not self._retry_due:
-            self._retry_due = True
-            self._env.timeout(0).callbacks.append(self._serve_waiting)
+        if self.waiting and not (self._server and self._server.is_alive):
+            self._server = self._env.process(self._serve_waiting(self._env.timeout(0)))
 
-    def _serve_waiting(self, _: simpy.Event) -> None:
-        self._retry_due = False
+    def _serve_waiting(self, turn: simpy.Event) -> Steps:
+        yield turn
         for link in list(self.waiting):
             service = self._monitor.services[link.lightpath]
             if detour := self._request(service, link):
-                for side, alarm in enumerate(self._monitor.failures[link.span.id].alarms):
+                for side, alarm in enumerate(self._monitor.faults[link.span.id].alarms):
                     if alarm is not None:
                         self._start([detour], side, alarm)
                 self.check(service, link)
@@ -94,23 +96,27 @@ class Switching:
                 detour.starts[side] = start
             self._env.process(self._switch(detours, side))
 
-    def _switch(self, detours: list[Detour], side: int) -> Process:
+    def _switch(self, detours: list[Detour], side: int) -> Steps:
         """Switching and tuning run side by side (section 3 of the paper)."""
-        delays = self._plant.delays.nodes[end_node(detours[0].link.span, side)]
+        node = self._end(detours[0], side)
         converted = [detour for detour in detours if detour.link.converted[side]]
         direct = [detour for detour in detours if not detour.link.converted[side]]
-        switched = self._phase("switched", delays.switch, detours, side)
-        tuned = self._phase("tuned", delays.tuning, converted, side) if converted else switched
+        switched = self._phase("switched", node.latencies.switch, detours, side)
+        tuned = self._phase("tuned", node.latencies.tuning, converted, side) if converted else switched
         yield switched
-        self._connect(direct, side)
+        self._connect(node, direct, side)
         yield tuned
-        self._connect(converted, side)
+        self._connect(node, converted, side)
 
     def _phase(self, name: str, duration: Ticks, detours: list[Detour], side: int) -> simpy.Event:
         done = self._env.timeout(duration)
         if self._monitor.keeps_log:
-            done.callbacks.append(lambda _: self._note_each(name, detours, side))
+            self._env.process(self._note_when(done, name, detours, side))
         return done
+
+    def _note_when(self, done: simpy.Event, event: str, detours: list[Detour], side: int) -> Steps:
+        yield done
+        self._note_each(event, detours, side)
 
     def _note_each(self, event: str, detours: Iterable[Detour], side: int) -> None:
         for detour in detours:
@@ -118,13 +124,14 @@ class Switching:
                 link = detour.link
                 self._monitor.note(event, end_node(link.span, side), link.span.id, link.lightpath.id)
 
-    def _connect(self, detours: list[Detour], side: int) -> None:
-        now, connect = self._monitor.now, self._fabric.connect
+    def _connect(self, node: OpticalNode, detours: list[Detour], side: int) -> None:
+        now, connect = self._monitor.now, node.cross_connect.connect
         for detour in detours:
             if not detour.closing:
-                for trail, bearing, patch in _patches(detour, side):
-                    connect(trail, bearing, patch)
+                for inlet, patch in _patches(detour, side):
+                    connect(inlet, patch)
                 detour.ready[side] = now
+                # There is one of these for each lightpath and direction, and a process would cost three events.
                 self._env.timeout(detour.arc.delay).callbacks.append(partial(self._arrive, detour, 1 - side))
 
     def _arrive(self, detour: Detour, side: int, _: simpy.Event) -> None:
@@ -137,9 +144,9 @@ class Switching:
         if detour.arrived[1 - side] is not None:
             self.check(self._monitor.services[detour.link.lightpath], detour.link, detour)
 
-    def _give_up(self, detour: Detour) -> Process:
+    def _give_up(self, detour: Detour) -> Steps:
         span = detour.link.span
-        yield self._env.timeout(max(self._plant.delays.nodes[end].detection for end in (span.a, span.b)))
+        yield self._env.timeout(max(self._end(detour, side).latencies.detection for side in SIDES))
         if span.id not in self._fabric.dark_spans:
             self.revert([detour])
 
@@ -154,10 +161,9 @@ class Switching:
         if leaving:
             self._env.process(self._switch_back(leaving))
 
-    def _switch_back(self, detours: list[Detour]) -> Process:
-        span, delays = detours[0].link.span, self._plant.delays
-        switch = max(delays.nodes[span.a].switch, delays.nodes[span.b].switch)
-        yield self._env.timeout(switch + delays.spans[span.id])
+    def _switch_back(self, detours: list[Detour]) -> Steps:
+        switch = max(self._end(detours[0], side).latencies.switch for side in SIDES)
+        yield self._env.timeout(switch + self._fabric.latencies.spans[detours[0].link.span.id])
         for detour in detours:
             self._forget(detour)
         self.retry()
@@ -168,7 +174,7 @@ class Switching:
             return
         service = self._monitor.services[detour.link.lightpath]
         self._monitor.darken(service, detour.link)
-        if self._monitor.failures[detour.link.span.id].repaired:
+        if self._monitor.faults[detour.link.span.id].repaired:
             self.revert([detour])
         else:
             self._disconnect(detour)
@@ -178,30 +184,30 @@ class Switching:
         detour.closing = True
         for side in SIDES:
             if detour.ready[side] is not None:
-                for trail, bearing, _ in _patches(detour, side):
-                    self._fabric.disconnect(trail, bearing)
+                for inlet, _ in _patches(detour, side):
+                    self._end(detour, side).cross_connect.disconnect(inlet)
+
+    def _end(self, detour: Detour, side: int) -> OpticalNode:
+        return self._fabric.node(end_node(detour.link.span, side))
 
     def _forget(self, detour: Detour) -> None:
         link = detour.link
-        service, failure = self._monitor.services[link.lightpath], self._monitor.failures[link.span.id]
+        service, fault = self._monitor.services[link.lightpath], self._monitor.faults[link.span.id]
         self._spare.release(detour)
         del service.detours[link]
         self._monitor.note("released", None, link.span.id, link.lightpath.id, detour.arc.cycle.id)
-        if not failure.repaired and any(failure.alarms):
+        if not fault.repaired and any(fault.alarms):
             self.waiting[link] = None
         self.check(service, link)
 
 
-def _patches(detour: Detour, side: int) -> tuple[tuple[Trail, Bearing, Patch], ...]:
+def _patches(detour: Detour, side: int) -> tuple[tuple[Inlet, Patch], ...]:
     """The two settings of one end's cross-connect: from the lightpath onto the arc, and back off it."""
     link, cycle = detour.link, detour.arc.cycle
-    lightpath, port = link.lightpath, detour.arc.ports[side]
-    is_first = lightpath.nodes[link.hop] == end_node(link.span, side)
-    position, toward_cut = (link.hop, 1) if is_first else (link.hop + 1, -1)
-    spare, working = (
-        (port.wavelength, lightpath.wavelengths[link.hop]) if link.converted[side] else (None, None)
-    )
+    lightpath, (port, onward, wavelength) = link.lightpath, detour.arc.port(side)
+    position, toward_cut = (link.hop, 1) if side == link.side_of_entry() else (link.hop + 1, -1)
+    spare, working = (wavelength, lightpath.wavelengths[link.hop]) if link.converted[side] else (None, None)
     return (
-        (lightpath, (position, toward_cut), Patch(cycle, port.position, port.heading, spare)),
-        (cycle, (port.position, -port.heading), Patch(lightpath, position, -toward_cut, working)),
+        ((lightpath, position, toward_cut), Patch(cycle, port, onward, spare)),
+        ((cycle, port, -onward), Patch(lightpath, position, -toward_cut, working)),
     )

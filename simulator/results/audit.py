@@ -88,7 +88,7 @@ class Audit:
             "reach": reach_to_dict(self.replay.reach),
             "longest_stretch_km": self.longest_stretch_km,
             "lowest_gsnr_db": self.replay.lowest_gsnr_db,
-            "propagation": self.propagation._asdict() if self.propagation else None,
+            "propagation": self.propagation.to_dict() if self.propagation else None,
             "uncarried": [demand.to_dict() for demand in self.replay.uncarried],
             "plan_worked_out": self.replay.plan_worked_out,
             "working_km": self.working_km,

@@ -65,19 +65,7 @@ class Outage(NamedTuple):
         return {**self._asdict(), "cause": _words(self.cause)}
 
 
-class Outcome(NamedTuple):
-    """One lightpath's fate: its worst outage, at the cut position that is worst for it.
-
-    It is lost when `restored_ms` is None, and then has a `cause`. `span` is the failed span concerned, and
-    `cycle`, `via` and `arc_km` are its planned arc, if it has one. `ends` holds the span's `a` then its `b`,
-    and is empty unless protection restored it. `waited_for` is what delayed a restored lightpath.
-    `obstacle` is the id of what stood in its way: the span that broke the arc, the lightpath that had taken
-    it, or the node that failed, lacked a converter, met the wrong wavelength or ends a stretch beyond reach.
-
-    `stretches` run from its `a` to its `b`, as restored or as found to be beyond reach. `stretch_km` is the
-    longest of them and, under a GSNR limit, `gsnr_db` the worst.
-    """
-
+class _OutcomeFields(NamedTuple):
     id: str
     restored_ms: float | None
     cause: Cause | None
@@ -94,6 +82,27 @@ class Outcome(NamedTuple):
     stretch_km: float | None = None
     gsnr_db: float | None = None
     stretches: Sequence[Stretch] = ()
+
+
+class Outcome(_OutcomeFields):
+    """One lightpath's fate: its worst outage, at the cut position that is worst for it.
+
+    It is lost when `restored_ms` is None, and then has a `cause`. `span` is the failed span concerned, and
+    `cycle`, `via` and `arc_km` are its planned arc, if it has one. `ends` holds the span's `a` then its `b`,
+    and is empty unless protection restored it. `waited_for` is what delayed a restored lightpath.
+    `obstacle` is the id of what stood in its way: the span that broke the arc, the lightpath that had taken
+    it, or the node that failed, lacked a converter, met the wrong wavelength or ends a stretch beyond reach.
+
+    `stretches` run from its `a` to its `b`, as restored or as found to be beyond reach. `stretch_km` is the
+    longest of them and, under a GSNR limit, `gsnr_db` the worst.
+    """
+
+    __slots__ = ()
+
+    @property
+    def via(self) -> tuple[str, ...]:
+        """It is held as a place on its cycle, and spelt out when it is read."""
+        return tuple(super().via)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -5,9 +5,9 @@ import pytest
 
 from design.model.errors import InputError
 from simulator.availability import availability
-from simulator.engine.plant import Plant
+from simulator.playback.plant import Plant
+from simulator.playback.years import SpanFailure, Sums, Tally, lone_cuts, play_episode
 from simulator.results.availability import MINUTES_PER_YEAR, percent
-from simulator.years import Damage, Sums, Tally, lone_cuts, play_episode
 from tests.simulator.building import changed, five_node, ring
 
 HOURS_PER_YEAR = MINUTES_PER_YEAR / 60
@@ -101,9 +101,9 @@ def test_lone_cuts_add_up_to_what_playing_each_would_give():
     plant = Plant(five_node(protection=five_node().protection[1:]))
     played, lengths, counted = Tally(), Sums(), Tally()
     for repair_ms in (500, 7e6, 3e8):
-        play_episode(plant, [Damage(10, 10 + repair_ms, "B-C")], 1e10, played)
+        play_episode(plant, [SpanFailure(10, 10 + repair_ms, ("B-C",))], 1e10, played)
         lengths.add(repair_ms)
-    lone_cuts(plant, "B-C", lengths, counted)
+    lone_cuts(plant, ("B-C",), lengths, counted)
     assert counted.long_outages == played.long_outages == {0: 3, 1: 0}
     for short, long in [
         *((counted.downtime[at], played.downtime[at]) for at in (0, 1)),

@@ -7,7 +7,8 @@ import pytest
 from design.model.architecture import ARCHITECTURES, NET_WP, VWP_CYCLES
 from design.model.configuration import Protection
 from simulator.audit import audit
-from simulator.engine.plant import Plant
+from simulator.playback.plant import Plant
+from simulator.protection.arcs import arcs_for
 from simulator.replay import simulate
 from tests.simulator.building import EXAMPLE_TIMING, build, changed, fates, five_node, pools, random_design
 
@@ -79,9 +80,9 @@ def test_no_plan_replays_better_than_the_one_worked_out(seed, architecture):
     load = Counter(span for lightpath in design.lightpaths for span in lightpath.spans)
     span = design.network.span_by_id[max(load, key=lambda name: load[name] * (load[name] <= 3))]
     arcs = [
-        (name, ring.via(span, way))
-        for name, ring in Plant(design).rings.items()
-        for way in ring.headings(span)
+        (name, tuple(arc.via))
+        for name, cycle in Plant(design).sound_cycles.items()
+        for arc in arcs_for(span, cycle)
     ]
     on_span = [lightpath.id for lightpath in design.lightpaths if span.id in lightpath.spans]
     plans = (

@@ -5,9 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import design.model
 import simulator
 
-PLAIN = {"architecture", "configuration", "errors", "limits", "network", "reach", "timing"}
+PLAIN = {source.stem for source in Path(design.model.__file__).parent.glob("*.py")}
 ALLOWED = {f"design.model.{name}" for name in PLAIN} | {"scenarios.scenario"}
 OTHERS = ("design", "scenarios", "reports", "pcycle", "pulp", "highspy")
 SOURCES = sorted(Path(simulator.__file__).parent.rglob("*.py"))

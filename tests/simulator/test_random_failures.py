@@ -9,8 +9,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from design.model.architecture import ARCHITECTURES, Access
 from simulator.engine.clock import ticks
-from simulator.engine.model import Model
-from simulator.engine.plant import Plant
+from simulator.engine.fabric import Blocked
+from simulator.playback.plant import Plant
+from simulator.playback.simulation import Simulation
 from tests.simulator.building import random_design
 
 PICK = st.integers(0, 50)
@@ -22,10 +23,10 @@ class Failures(RuleBasedStateMachine):
     def install(self, seed, architecture):
         self.design = random_design(seed, architecture)
         self.plant = Plant(self.design)
-        self.model = Model(self.plant, log=True)
+        self.simulation = Simulation(self.plant, log=True)
 
     def pause(self, ms):
-        self.model.run_until(self.model.monitor.now + ticks(ms))
+        self.simulation.run_until(self.simulation.monitor.now + ticks(ms))
 
     def node(self, pick):
         return self.design.network.nodes[pick % len(self.design.network.nodes)].id
@@ -33,37 +34,37 @@ class Failures(RuleBasedStateMachine):
     @rule(pick=PICK, share=st.sampled_from([0, 0.3, 1]), ms=PAUSE_MS)
     def cut_or_repair(self, pick, share, ms):
         span = self.design.network.spans[pick % len(self.design.network.spans)]
-        if span.id in self.model.cut_spans:
-            self.model.repair(span.id)
+        if span.id in self.simulation.cut_spans:
+            self.simulation.repair(span.id)
         else:
-            self.model.cut(span.id, share * span.length_km)
+            self.simulation.cut(span.id, share * span.length_km)
         self.pause(ms)
 
     @rule(pick=PICK, ms=PAUSE_MS)
     def mend_something(self, pick, ms):
-        if self.model.monitor.failed_nodes:
-            self.model.repair_node(next(iter(self.model.monitor.failed_nodes)))
-        elif self.model.cut_spans:
-            self.model.repair(sorted(self.model.cut_spans)[pick % len(self.model.cut_spans)])
+        if self.simulation.monitor.failed_nodes:
+            self.simulation.repair_node(next(iter(self.simulation.monitor.failed_nodes)))
+        elif self.simulation.cut_spans:
+            self.simulation.repair(sorted(self.simulation.cut_spans)[pick % len(self.simulation.cut_spans)])
         self.pause(ms)
 
     @rule(pick=PICK, count=st.integers(-4, 12), ms=PAUSE_MS)
     def fail_equipment(self, pick, count, ms):
         node = self.node(pick)
         if count < 11:
-            self.model.set_failed_converters(node, max(0, min(count, self.design.converters[node])))
-        elif node not in self.model.monitor.failed_nodes:
-            self.model.fail_node(node)
+            self.simulation.set_failed_converters(node, max(0, min(count, self.design.converters[node])))
+        elif node not in self.simulation.monitor.failed_nodes:
+            self.simulation.fail_node(node)
         self.pause(ms)
 
     @rule()
     def settle(self):
         """Once nothing is moving, nobody waits for what is free, and every dark lightpath has a cause."""
-        self.model.settle()
-        for service in self.model.monitor.services.values():
+        self.simulation.settle()
+        for service in self.simulation.monitor.services.values():
             if service.dark:
                 assert service.dark.blocked
-        for link in self.model.switching.waiting:
+        for link in self.simulation.switching.waiting:
             assert not self.could_have(link)
 
     def could_have(self, link):
@@ -75,14 +76,14 @@ class Failures(RuleBasedStateMachine):
         }
         if not set(link.entry.via).isdisjoint(used | self.down_spans()):
             return False
-        return all(self.model.spare.pool(node).idle >= 2 for node in (link.span.a, link.span.b))
+        return all(self.simulation.fabric.node(node).pool.idle >= 2 for node in (link.span.a, link.span.b))
 
     def detours(self):
-        return list(self.model.spare.detours)
+        return list(self.simulation.spare.detours)
 
     def down_spans(self):
-        failed = self.model.monitor.failed_nodes
-        return self.model.cut_spans | {span for node in failed for span in self.plant.spans_at[node]}
+        failed = self.simulation.monitor.failed_nodes
+        return self.simulation.cut_spans | {span for node in failed for span in self.plant.spans_at[node]}
 
     @invariant()
     def no_channel_is_shared(self):
@@ -106,42 +107,46 @@ class Failures(RuleBasedStateMachine):
                     or (access is Access.SECOND_ARC and arcs_ending[node, link.entry.cycle] == 2)
                 )
         for node, size in self.design.converters.items():
-            pool = self.model.spare.pool(node)
+            pool = self.simulation.fabric.node(node).pool
             assert pool.taken == taken[node]
-            assert pool.held + pool.taken + pool.idle == size - self.model.failed_converters.get(node, 0)
+            assert pool.held + pool.taken + pool.idle == size - self.simulation.failed_converters.get(node, 0)
             assert pool.idle >= 0
 
     @invariant()
     def a_lit_lightpath_has_an_unbroken_path(self):
         down = self.down_spans()
         for lightpath in self.plant.lightpaths:
-            service = self.model.monitor.services.get(lightpath)
+            service = self.simulation.monitor.services.get(lightpath)
             if service is None or service.dark is None:
                 vias = {link.span.id: link.entry.via for link in (service.detours if service else ())}
                 assert down.isdisjoint(hop for span in lightpath.spans for hop in vias.get(span, [span]))
-                assert self.model.fabric.trace(lightpath) is None
+                assert not isinstance(self.simulation.fabric.trace(lightpath), Blocked)
 
     def teardown(self):
-        if not hasattr(self, "model"):
+        if not hasattr(self, "simulation"):
             return
-        model = self.model
+        simulation = self.simulation
         self.settle()
-        for node in list(model.monitor.failed_nodes):
-            model.repair_node(node)
-        for span in sorted(model.cut_spans):
-            model.repair(span)
-        for node in list(model.failed_converters):
-            model.set_failed_converters(node, 0)
-        model.settle()
-        assert model.at_rest
-        assert (model.fabric.patches, model.fabric.starved, model.spare.detours, model.switching.waiting) == (
-            {},
-        ) * 4
+        for node in list(simulation.monitor.failed_nodes):
+            simulation.repair_node(node)
+        for span in sorted(simulation.cut_spans):
+            simulation.repair(span)
+        for node in list(simulation.failed_converters):
+            simulation.set_failed_converters(node, 0)
+        simulation.settle()
+        assert simulation.at_rest
+        assert (
+            simulation.fabric.openings,
+            simulation.fabric.holdings.starved,
+            simulation.spare.detours,
+            simulation.switching.waiting,
+        ) == ({},) * 4
         assert all(
-            service.dark is None and not service.refusals for service in model.monitor.services.values()
+            service.dark is None and not service.refusals for service in simulation.monitor.services.values()
         )
-        for node, pool in model.spare.pools.items():
-            assert pool.idle == self.design.converters[node] - self.plant.held.get(node, 0)
+        for name, node in simulation.fabric.nodes.items():
+            assert node.pool.idle == self.design.converters[name] - self.plant.held.get(name, 0)
+            assert not node.cross_connect.patches
 
 
 @pytest.mark.parametrize("examples", [80, pytest.param(1000, marks=pytest.mark.slow)])

@@ -4,7 +4,7 @@ import pytest
 
 from design.model.architecture import ARCHITECTURES, NET_WP, WP_ALWAYS
 from simulator import what_if as what_if_module
-from simulator.engine.plant import Plant
+from simulator.playback.plant import Plant
 from simulator.replay import simulate
 from simulator.what_if import converter_what_if
 from tests.simulator.building import five_node, pools, random_design

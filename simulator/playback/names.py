@@ -7,6 +7,7 @@ from design.model.network import Network
 
 
 def check_nodes_exist(network: Network, names: Iterable[str], place: str) -> None:
+    """Refuse the first name that is not a node."""
     known = {node.id: None for node in network.nodes}
     for name in names:
         if name not in known:
@@ -18,6 +19,7 @@ def check_nodes_exist(network: Network, names: Iterable[str], place: str) -> Non
 
 
 def check_span_exists(network: Network, name: str, place: str) -> None:
+    """Refuse a name that is not a span, and suggest the span between those ends if there is one."""
     if name in network.span_by_id:
         return
     by_ends = (span.id for span in network.spans if name in (f"{span.a}-{span.b}", f"{span.b}-{span.a}"))

@@ -1,14 +1,15 @@
 """A scenario's events: checked against the design, then played in time order."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from design.model.errors import InputError, did_you_mean
 from design.model.network import Network
 from scenarios.scenario import Action, Event, Scenario
 from simulator.engine.clock import LONGEST_MS, ticks
-from simulator.engine.episode import Episode
-from simulator.engine.plant import Plant
-from simulator.names import check_nodes_exist, check_span_exists
+from simulator.playback.episode import Episode
+from simulator.playback.names import check_nodes_exist, check_span_exists
+from simulator.playback.plant import Plant
 
 
 def play(plant: Plant, scenario: Scenario, log: bool) -> Iterator[Episode]:
@@ -16,6 +17,7 @@ def play(plant: Plant, scenario: Scenario, log: bool) -> Iterator[Episode]:
     for name, spans in scenario.groups.items():
         for span in spans:
             check_span_exists(plant.network, span, f"{scenario.source or 'scenario'}, group {name!r}")
+    scenario = replace(scenario, groups={**plant.groups, **scenario.groups})
     for event in scenario.events:
         _check(plant.network, scenario, event)
     episode = None
@@ -60,7 +62,7 @@ def _check(network: Network, scenario: Scenario, event: Event) -> None:
 
 
 def _apply(episode: Episode, scenario: Scenario, event: Event) -> None:
-    target, state = event.target, episode.models[0]
+    target, state = event.target, episode.simulations[0]
     match event.action:
         case Action.CUT | Action.CUT_GROUP:
             spans = (target,) if event.action == Action.CUT else scenario.groups[target]
@@ -70,24 +72,24 @@ def _apply(episode: Episode, scenario: Scenario, event: Event) -> None:
         case Action.REPAIR | Action.REPAIR_GROUP:
             spans = (target,) if event.action == Action.REPAIR else scenario.groups[target]
             _require(event, not state.cut_spans.isdisjoint(spans), "is not cut", "Cut it first")
-            for model in episode.models:
+            for simulation in episode.simulations:
                 for span in spans:
-                    model.repair(span)
+                    simulation.repair(span)
         case Action.FAIL_NODE:
             _require(event, target not in state.monitor.failed_nodes, "is already down", "Repair it first")
             episode.fail_node(target)
         case Action.REPAIR_NODE:
             _require(event, target in state.monitor.failed_nodes, "is not down", "Fail it first")
-            for model in episode.models:
-                model.repair_node(target)
+            for simulation in episode.simulations:
+                simulation.repair_node(target)
         case Action.FAIL_CONVERTERS | Action.REPAIR_CONVERTERS:
             _change_converters(episode, event)
 
 
 def _change_converters(episode: Episode, event: Event) -> None:
-    state, failing = episode.models[0], event.action == Action.FAIL_CONVERTERS
+    state, failing = episode.simulations[0], event.action == Action.FAIL_CONVERTERS
     failed = state.failed_converters.get(event.target, 0)
-    most = state.plant.pools.sizes[event.target] - failed if failing else failed
+    most = state.plant.holdings.sizes[event.target] - failed if failing else failed
     count = most if event.converters is None else event.converters
     _require(
         event,
@@ -95,8 +97,8 @@ def _change_converters(episode: Episode, event: Event) -> None:
         f"has {most or 'no'} {'working' if failing else 'failed'} converters",
         f"Set `converters` from 1 to {most}" if most else "Name another node",
     )
-    for model in episode.models:
-        model.set_failed_converters(event.target, failed + count if failing else failed - count)
+    for simulation in episode.simulations:
+        simulation.set_failed_converters(event.target, failed + count if failing else failed - count)
 
 
 def _require(event: Event, holds: bool, problem: str, remedy: str) -> None:

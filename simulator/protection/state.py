@@ -1,11 +1,15 @@
 """What a replay keeps for what a failure touches. A side is 0 for a span's `a` and 1 for its `b`."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+import simpy
 
 from design.model.network import Span
 from simulator.engine.clock import Ticks
 from simulator.engine.fabric import Blocked
+from simulator.engine.stretches import SignalPath
 from simulator.engine.trails import Trail
 from simulator.protection.arcs import Arc
 from simulator.protection.links import Link
@@ -13,8 +17,11 @@ from simulator.results.cut import Ending
 
 SIDES = (0, 1)
 
+Steps: TypeAlias = Generator[simpy.Event, Any, None]
+
 
 def end_node(span: Span, side: int) -> str:
+    """The node at one side of a span."""
     return span.b if side else span.a
 
 
@@ -33,13 +40,24 @@ class Start(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Failure:
-    """One spell of a span being down. A side has an alarm once its hold-off has run out."""
+class Fault:
+    """A span being down, from its failure until the next. A side has an alarm once its hold-off has run out.
+
+    `processes` are what its end nodes are doing about it: detecting it, or recovering from it.
+    """
 
     span: Span
     km_from_a: float
     alarms: list[Alarm | None]
     repaired: bool = False
+    processes: list[simpy.Process] = field(default_factory=list)
+
+    def interrupt(self) -> None:
+        """The span has changed state, so its end nodes drop what they were doing."""
+        for process in self.processes:
+            if process.is_alive:
+                process.interrupt()
+        self.processes.clear()
 
 
 class Detour:
@@ -62,8 +80,11 @@ class Detour:
 
 
 @dataclass(slots=True, eq=False)
-class Spell:
-    """A lightpath being dark. `link` is the hop concerned; `detour` is the one that ended it."""
+class OutageRecord:
+    """A lightpath being dark. `link` is the hop concerned; `detour` is the one that ended it.
+
+    `path` is the way that its signal went once it was lit again.
+    """
 
     start: Ticks
     link: Link | None
@@ -73,6 +94,7 @@ class Spell:
     end: Ticks | None = None
     ended_by: Ending | None = None
     detour: Detour | None = None
+    path: SignalPath | None = None
 
     @property
     def lost(self) -> bool:
@@ -81,14 +103,14 @@ class Spell:
 
 
 class Service:
-    """A lightpath that a failure has touched. `dark` is its open spell, and `blocked` what stops it now."""
+    """A lightpath that a failure has touched. `dark` is its open outage, and `blocked` what stops it now."""
 
-    __slots__ = ("blocked", "dark", "detours", "lightpath", "refusals", "spells")
+    __slots__ = ("blocked", "dark", "detours", "lightpath", "outages", "refusals")
 
     def __init__(self, lightpath: Trail) -> None:
         self.lightpath = lightpath
-        self.spells: list[Spell] = []
-        self.dark: Spell | None = None
+        self.outages: list[OutageRecord] = []
+        self.dark: OutageRecord | None = None
         self.blocked: Blocked | None = None
         self.detours: dict[Link, Detour] = {}
         self.refusals: dict[Link, Blocked] = {}

@@ -1,0 +1,222 @@
+"""Lays a design's lightpaths and cycles as trails, walked span by span and checked on the way."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+
+from design.model.configuration import Cycle, Design, Lightpath
+from design.model.errors import listed
+from design.model.network import Network
+from simulator.engine.clock import Latencies
+from simulator.engine.stretches import ReachLimit, survey_of
+from simulator.engine.trails import Trail
+from simulator.results import Finding
+
+
+def lay_trails(
+    design: Design, latencies: Latencies, limit: ReachLimit | None, findings: list[Finding]
+) -> tuple[list[Trail], list[Trail]]:
+    """The design's lightpaths and its cycles. What is wrong with them is added to `findings`."""
+    installer = _Installer(design, latencies, limit, findings)
+    lightpaths = [installer.lay(lightpath, index) for index, lightpath in enumerate(design.lightpaths)]
+    cycles = [installer.lay(cycle, index) for index, cycle in enumerate(design.cycles)]
+    findings += _repeated_ids(lightpaths)
+    findings += _repeated_ids(cycles)
+    findings += _hand_out_channels(design.network, [*lightpaths, *cycles])
+    return lightpaths, cycles
+
+
+class _Installer:
+    """Copies of a sound cycle share one walk and one set of measurements."""
+
+    def __init__(
+        self, design: Design, latencies: Latencies, limit: ReachLimit | None, findings: list[Finding]
+    ) -> None:
+        self._network = design.network
+        self._architecture = design.architecture
+        self._latencies = latencies
+        self._limit = limit
+        self._findings = findings
+        self._survey = survey_of(design.network, limit)
+        self._sound: dict[tuple[tuple[str, ...], tuple[str, ...]], Trail] = {}
+
+    def lay(self, written: Lightpath | Cycle, index: int) -> Trail:
+        is_ring, key = isinstance(written, Cycle), (written.spans, written.regenerators)
+        whole = len(written.wavelengths) == len(written.spans)
+        if is_ring and whole and (like := self._sound.get(key)):
+            trail = replace(
+                like,
+                id=written.id,
+                index=index,
+                spans=written.spans,
+                wavelengths=written.wavelengths,
+                shifts=(),
+            )
+        else:
+            fixed = self._architecture.fixed_cycles if is_ring else self._architecture.fixed_working
+            trail = Trail(written.id, index, is_ring, not fixed, written.spans, written.wavelengths)
+            faults = list(self._walk(trail, written))
+            if not whole:
+                counts = f"has {len(trail.wavelengths)} wavelengths for {len(trail.spans)} spans"
+                faults.append(trail.finding("wavelength_count", counts))
+                trail.nodes = ()
+            if trail.nodes:
+                faults += _place_regenerators(trail, written.regenerators)
+                faults += self._measure(trail)
+            if is_ring and not faults:
+                self._sound[key] = trail
+            self._findings += faults
+        if whole and not trail.converts and len(set(trail.wavelengths)) > 1:
+            self._findings += _find_shifts(trail)
+        return trail
+
+    def _walk(self, trail: Trail, written: Lightpath | Cycle) -> Iterator[Finding]:
+        network = self._network
+        trail.hop_of = {span: hop for hop, span in enumerate(written.spans)}
+        if unknown := [span for span in trail.hop_of if span not in network.span_by_id]:
+            for span in unknown:
+                yield trail.finding("unknown_span", f"uses span {span}, which does not exist", span)
+        elif isinstance(written, Cycle):
+            yield from _walk_ring(network, trail)
+        else:
+            yield from _walk_route(network, trail, written)
+
+    def _measure(self, trail: Trail) -> Iterator[Finding]:
+        spans, nodes, marks = trail.spans, trail.nodes, trail.regenerated_at
+        if trail.is_ring:
+            size = len(spans)
+            marks = range(2 * size + 1) if trail.converts else (*marks, *(mark + size for mark in marks))
+            trail.route = self._survey.route(spans * 2, (*nodes, *nodes, nodes[0]), marks)
+            trail.elapsed = (0, *accumulate(map(self._latencies.spans.__getitem__, trail.route.spans)))
+            return
+        trail.route = self._survey.route(spans, nodes, marks)
+        if self._limit and (stretch := self._limit.first_beyond(trail.working_path())):
+            trail.beyond_reach = stretch
+            problem = f"is beyond reach with no cut: {stretch.against(self._limit.reach)}"
+            yield trail.finding("beyond_reach", problem, node=stretch.end)
+
+
+def _place_regenerators(trail: Trail, regenerators: tuple[str, ...]) -> Iterator[Finding]:
+    """On a trail that converts at every node, a regenerator is the pair that it holds there anyway."""
+    positions: list[int] = []
+    passed = trail.nodes if trail.is_ring else trail.nodes[1:-1]
+    for node in regenerators:
+        if node not in passed:
+            problem = f"has a regenerator at {node}, which it does not pass through"
+            yield trail.finding("regenerator_invalid", problem, node=node)
+        elif (position := passed.index(node) + (not trail.is_ring)) in positions:
+            yield trail.finding("regenerator_invalid", f"lists its regenerator at {node} twice", node=node)
+        else:
+            positions.append(position)
+    trail.regenerated_at = range(len(trail.nodes)) if trail.converts else tuple(sorted(positions))
+
+
+def _nodes_along(network: Network, start: str, spans: tuple[str, ...]) -> list[str]:
+    """The nodes reached from `start`, as far as the spans join up."""
+    nodes = [start]
+    by_id = network.span_by_id
+    for name in spans:
+        span = by_id[name]
+        if start == span.a:
+            start = span.b
+        elif start == span.b:
+            start = span.a
+        else:
+            break
+        nodes.append(start)
+    return nodes
+
+
+def _gap(trail: Trail, code: str, nodes: list[str]) -> Finding:
+    span = trail.spans[len(nodes) - 1]
+    return trail.finding(code, f"is at {nodes[-1]}, where its span {span} does not begin", span, nodes[-1])
+
+
+def _first_repeat(names: list[str]) -> str | None:
+    if len(set(names)) == len(names):
+        return None
+    return next(name for name, count in Counter(names).items() if count > 1)
+
+
+def _walk_route(network: Network, trail: Trail, lightpath: Lightpath) -> Iterator[Finding]:
+    nodes = _nodes_along(network, lightpath.a, trail.spans)
+    if not trail.spans:
+        yield trail.finding("route_invalid", "has no spans")
+    elif len(nodes) <= len(trail.spans):
+        yield _gap(trail, "route_invalid", nodes)
+    elif nodes[-1] != lightpath.b:
+        yield trail.finding("route_invalid", f"ends at {nodes[-1]}, not at {lightpath.b}", node=nodes[-1])
+    else:
+        if (node := _first_repeat(nodes)) is not None:
+            yield trail.finding("route_not_simple", f"visits {node} more than once", node=node)
+        if len(trail.hop_of) == len(trail.spans):
+            trail.nodes = tuple(nodes)
+
+
+def _walk_ring(network: Network, trail: Trail) -> Iterator[Finding]:
+    if len(trail.hop_of) < 2:
+        yield trail.finding("cycle_not_closed", "has fewer than two spans")
+        return
+    first = network.span_by_id[trail.spans[0]]
+    walks = (_nodes_along(network, start, trail.spans) for start in (first.a, first.b))
+    nodes = max(walks, key=lambda walk: (len(walk), walk[0] == walk[-1]))
+    if len(nodes) <= len(trail.spans):
+        yield _gap(trail, "cycle_not_closed", nodes)
+    elif nodes[0] != nodes[-1]:
+        yield trail.finding(
+            "cycle_not_closed", f"starts at {nodes[0]} and ends at {nodes[-1]}", node=nodes[-1]
+        )
+    elif (node := _first_repeat(nodes[:-1])) is not None:
+        yield trail.finding("cycle_not_simple", f"visits {node} more than once", node=node)
+    else:
+        trail.nodes = tuple(nodes[:-1])
+        trail.position_of = {node: position for position, node in enumerate(trail.nodes)}
+
+
+def _find_shifts(trail: Trail) -> Iterator[Finding]:
+    wavelengths = trail.wavelengths
+    junctions = range(0 if trail.is_ring else 1, len(wavelengths))
+    trail.shifts = tuple(at for at in junctions if wavelengths[at - 1] != wavelengths[at])
+    for at in trail.shifts:
+        node = trail.nodes[at] if trail.nodes else None
+        yield trail.finding(
+            "wavelength_continuity",
+            f"changes from wavelength {wavelengths[at - 1]} to {wavelengths[at]} with no converter, "
+            f"between {trail.spans[at - 1]} and {trail.spans[at]}",
+            trail.spans[at],
+            node,
+        )
+
+
+def _repeated_ids(trails: list[Trail]) -> Iterator[Finding]:
+    counts = Counter(trail.id for trail in trails)
+    for trail in trails:
+        if (count := counts.pop(trail.id, 1)) > 1:
+            yield trail.finding("duplicate_id", f"is defined {count} times")
+
+
+def _hand_out_channels(network: Network, trails: list[Trail]) -> Iterator[Finding]:
+    """Give each hop a channel, in file order with working traffic first, for as long as the span has one."""
+    users: dict[str, dict[int, list[Trail]]] = {span.id: defaultdict(list) for span in network.spans}
+    for trail in trails:
+        for span, wavelength in zip(trail.spans, trail.wavelengths, strict=False):
+            if span in users:
+                users[span][wavelength].append(trail)
+    for name, by_wavelength in users.items():
+        fibers = network.span_by_id[name].fibers
+        fibers = 1 if fibers is None else fibers
+        for wavelength, sharing in by_wavelength.items():
+            exists = 0 <= wavelength < network.wavelengths
+            for trail in sharing[fibers if exists else 0 :]:
+                trail.missing += (trail.hop_of[name],)
+                if exists:
+                    others = listed(other.name for other in sharing[:fibers])
+                    pairs = f"{fibers} fibre pair{'s' * (fibers != 1)}"
+                    problem = f"clashes with {others} on wavelength {wavelength} of {name}, which has {pairs}"
+                    yield trail.finding("channel_clash", problem, name)
+                else:
+                    problem = (
+                        f"uses wavelength {wavelength} on {name}, outside 0 to {network.wavelengths - 1}"
+                    )
+                    yield trail.finding("wavelength_range", problem, name)

@@ -1,0 +1,102 @@
+"""The node of Fig. 3 of the paper: an optical cross-connect, and one converter pool that all its spans share."""
+
+from typing import NamedTuple, TypeAlias
+
+import simpy
+
+from simulator.engine.clock import NodeLatencies
+from simulator.engine.trails import Trail
+
+Inlet: TypeAlias = tuple[Trail, int, int]
+"""Where a signal enters a cross-connect: its trail, the node's position on that, and its heading (1 or -1)."""
+
+Openings: TypeAlias = dict[Trail, list[tuple[int, int]]]
+"""The positions and headings at which each trail is patched, so that a trace can skip the nodes between."""
+
+
+class Patch(NamedTuple):
+    """Where a cross-connect sends a signal in place of straight on. A converter sets `tuned_to`."""
+
+    trail: Trail
+    position: int
+    heading: int
+    tuned_to: int | None
+
+
+class CrossConnect:
+    """Passes each trail straight through until a patch says otherwise, so only the patches are stored."""
+
+    __slots__ = ("_openings", "patches")
+
+    def __init__(self, openings: Openings) -> None:
+        self.patches: dict[Inlet, Patch] = {}
+        self._openings = openings
+
+    def connect(self, inlet: Inlet, patch: Patch) -> None:
+        """Send what enters at `inlet` another way."""
+        if inlet in self.patches:
+            raise RuntimeError(f"a channel of {inlet[0].name} was connected twice")
+        self.patches[inlet] = patch
+        self._openings.setdefault(inlet[0], []).append(inlet[1:])
+
+    def disconnect(self, inlet: Inlet) -> None:
+        """Let what enters at `inlet` go straight on again."""
+        del self.patches[inlet]
+        openings = self._openings[inlet[0]]
+        openings.remove(inlet[1:])
+        if not openings:
+            del self._openings[inlet[0]]
+
+
+class ConverterPool:
+    """A share-per-node pool. Of its `size` working converters, `held` are in use at all times.
+
+    The rest are in `store`, a SimPy container, whose level is the only count of what cuts have left.
+    """
+
+    __slots__ = ("held", "peak", "size", "store")
+
+    def __init__(self, env: simpy.Environment, size: int, held: int) -> None:
+        self.store = simpy.Container(env, init=size - held)
+        self.size = size
+        self.held = held
+        self.peak = held
+
+    @property
+    def idle(self) -> int:
+        """How many a cut could take now."""
+        return int(self.store.level)
+
+    @property
+    def taken(self) -> int:
+        """How many cuts have taken and not given back."""
+        return self.size - self.held - self.idle
+
+    def take(self, count: int) -> None:
+        """Take converters that are idle. Nothing queues here, since a detour needs both its ends at once."""
+        if not self.store.get(count).triggered:
+            raise RuntimeError("a converter pool was overdrawn")
+        self.peak = max(self.peak, self.size - self.idle)
+
+    def give_back(self, count: int) -> None:
+        """Return converters that were taken."""
+        self.store.put(count)
+
+    def resize(self, size: int, held: int) -> None:
+        """Converters fail or are mended. What is taken must already fit."""
+        gained = (size - held) - (self.size - self.held)
+        self.size, self.held = size, held
+        if gained < 0:
+            self.take(-gained)
+        elif gained > 0:
+            self.give_back(gained)
+        self.peak = max(self.peak, size - self.idle)
+
+
+class OpticalNode(NamedTuple):
+    """One node during a replay: what it switches, what it converts with, and how long it takes."""
+
+    id: str
+    cross_connect: CrossConnect
+    pool: ConverterPool
+    latencies: NodeLatencies

@@ -1,0 +1,1 @@
+"""Plays failures through the engine and its protection: one episode, a scenario, or random years."""

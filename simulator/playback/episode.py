@@ -1,0 +1,105 @@
+"""Failures that overlap, from the plant at rest until it is at rest again, and what came of them."""
+
+from collections.abc import Iterator
+
+from simulator.engine.clock import Ticks, to_ms
+from simulator.engine.trails import Trail
+from simulator.playback.outcomes import OutcomeWriter
+from simulator.playback.plant import Plant
+from simulator.playback.simulation import Simulation
+from simulator.protection.state import OutageRecord, Service
+from simulator.results import Cut, LogEntry
+
+
+class Episode:
+    """Two simulations in step. A cut with no position is at its span's `a` in one, and its `b` in the other.
+
+    Restoration waits for the end node that is ready last, so the worst position is always one of those two.
+    The second is left out if it is known to be `symmetric` to the first. `group` is the one that fails.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        start: Ticks = 0,
+        log: bool = False,
+        group: str | None = None,
+        symmetric: bool = False,
+    ) -> None:
+        self._plant = plant
+        self._start = start
+        self._group = group
+        self._position_matters = False
+        self._failed_nodes: dict[str, None] = {}
+        self.simulations = [Simulation(plant, log=log) for _ in range(1 if symmetric else 2)]
+        self.run_until(start)
+
+    def run_until(self, time: Ticks) -> None:
+        """Run each simulation up to `time`."""
+        for simulation in self.simulations:
+            simulation.run_until(time)
+
+    def settle(self) -> Ticks:
+        """Run until nothing more happens, and give the time."""
+        for simulation in self.simulations:
+            simulation.settle()
+        return max(simulation.monitor.now for simulation in self.simulations)
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the episode is over."""
+        return all(simulation.at_rest for simulation in self.simulations)
+
+    def cut(self, span: str, km_from_a: float | None = None) -> None:
+        """Cut a span at a position, or at whichever is worst."""
+        ends = (0.0, self._plant.network.span_by_id[span].length_km)
+        self._position_matters |= km_from_a is None
+        for simulation, end_km in zip(self.simulations, ends, strict=False):
+            simulation.cut(span, end_km if km_from_a is None else km_from_a)
+
+    def fail_node(self, node: str) -> None:
+        """Fail a node, and with it its spans."""
+        self._failed_nodes[node] = None
+        for simulation in self.simulations:
+            simulation.fail_node(node)
+
+    def result(self) -> Cut:
+        """Let everything run its course, and report each lightpath from the simulation that was worse."""
+        self.settle()
+        worst: dict[Trail, tuple[Service, OutageRecord]] = {}
+        peaks: dict[str, int] = {}
+        for simulation in self.simulations:
+            for lightpath, service in simulation.monitor.services.items():
+                for outage in service.outages:
+                    if not outage.is_reversion and (
+                        lightpath not in worst or _severity(outage) > _severity(worst[lightpath][1])
+                    ):
+                        worst[lightpath] = service, outage
+            for fault in simulation.monitor.faults.values():
+                for node in (fault.span.a, fault.span.b):
+                    peaks.setdefault(node, self._plant.held.get(node, 0))
+            for node, equipment in simulation.fabric.nodes.items():
+                peaks[node] = max(peaks.get(node, 0), equipment.pool.peak)
+        in_file_order = sorted(worst, key=lambda lightpath: lightpath.index)
+        writer = OutcomeWriter(self._plant.latencies)
+        return Cut(
+            spans=tuple(self.simulations[0].monitor.faults),
+            lightpaths=tuple(writer.outcome(*worst[lightpath]) for lightpath in in_file_order),
+            converters_reached=peaks,
+            converters_held=self._plant.held,
+            nodes=tuple(self._failed_nodes),
+            at_ms=to_ms(self._start),
+            group=self._group,
+        )
+
+    def log(self, number: int) -> Iterator[LogEntry]:
+        """Its events, as those of the cut with this `number`."""
+        for simulation, position in zip(
+            self.simulations, ("a", "b") if self._position_matters else (None,), strict=False
+        ):
+            for time, *details in simulation.monitor.log:
+                yield LogEntry._make((number, position, to_ms(time), *details))
+
+
+def _severity(outage: OutageRecord) -> tuple[bool, bool, Ticks]:
+    return outage.lost, outage.end is None, 0 if outage.end is None else outage.end - outage.start
