@@ -1,4 +1,8 @@
-"""Remake docs/images/report.png: python -m benchmarks.report_picture REPORT.html"""
+"""Remake docs/images/report.png. It needs the `test` extra, and Chromium on the PATH.
+
+pcycle run cost239 --reach-km 2500 -o out
+python -m benchmarks.report_picture out/report.html
+"""
 
 import shutil
 import sys

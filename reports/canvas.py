@@ -43,8 +43,16 @@ _NO_METADATA: dict[str, dict[str, None]] = {
 }
 
 
+class ReportFigure(Figure):
+    """A figure that shows itself in Jupyter, which draws an ordinary one only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        with house_style():
+            return _saved(self, "png", dpi=100)
+
+
 def canvas(width: float, height: float) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = ReportFigure(figsize=(width, height), layout="constrained")
     return figure, figure.add_subplot()
 
 
@@ -91,9 +99,21 @@ def figure_files(plots: Mapping[str, Plot], formats: Sequence[str]) -> dict[str,
     return files
 
 
-def _saved(figure: Figure, file_format: str) -> bytes:
+def live_figures(plots: Mapping[str, Plot]) -> dict[str, Figure]:
+    """Each figure as an object that the caller may change, show or save."""
+    figures, undrawn = {}, []
+    for name, plot in plots.items():
+        with house_style():
+            figures[name] = figure = plot()
+            undrawn += add_fallback_fonts(figure)
+            figure.draw_without_rendering()  # ticks are made on demand, and take the style of that moment
+    warn_of_boxes(undrawn)
+    return figures
+
+
+def _saved(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
     saved = io.BytesIO()
-    figure.savefig(saved, format=file_format, dpi=200, metadata=_NO_METADATA[file_format])
+    figure.savefig(saved, format=file_format, dpi=dpi, metadata=_NO_METADATA[file_format])
     return saved.getvalue()
 
 

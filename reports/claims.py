@@ -7,9 +7,11 @@ from dataclasses import replace
 from design.model.configuration import Design, Summary
 from design.model.errors import counted, listed
 from design.model.network import Network
+from design.model.reach import REACH_TOLERANCE, Reach
 from design.model.timing import Timing
-from reports.text import CLOSED_GAP, duration, gap_text, joined
+from reports.text import CLOSED_GAP, decimal, duration, gap_text, joined, whole
 from simulator.results import Audit, Replay
+from simulator.results.stretch import margin as margin_of
 
 
 def is_closed(gap: float | None) -> bool:
@@ -56,7 +58,41 @@ def stated_proof(design: Design, audit: Audit) -> Summary:
 
 def caveats(replay: Replay) -> list[str]:
     """What a replay's verdict assumed, and what it did not check."""
-    return assumed_times(replay.timing, list(replay.pools), any(use.pool for use in replay.pools.values()))
+    return [
+        *reach_checked(replay.reach, replay.longest_stretch_km, replay.lowest_gsnr_db),
+        *assumed_times(replay.timing, list(replay.pools), any(use.pool for use in replay.pools.values())),
+    ]
+
+
+def reach_checked(
+    reach: Reach | None, longest_km: float | None, lowest_gsnr_db: float | None = None
+) -> list[str]:
+    """A sentence on the longest stretch and the limit that it was held to. With no traffic there is none."""
+    if longest_km is None:
+        return []
+    longest = f"the longest stretch without regeneration is {whole(longest_km)} km"
+    if reach is None:
+        return [f"Optical reach was not checked: {longest}. Give --reach-km or --min-gsnr-db to check it."]
+    worst = "" if lowest_gsnr_db is None else f", and the lowest GSNR is {decimal(lowest_gsnr_db)} dB"
+    if reach.km is None and lowest_gsnr_db is None:
+        return [f"Optical reach was checked against {reach}: {longest}."]
+    spare = margin_text(margin_of(reach, longest_km, lowest_gsnr_db), reach)
+    return [f"Optical reach was checked against {reach}: {longest}{worst} ({spare})."]
+
+
+def is_beyond(margin: float, reach: Reach) -> bool:
+    """Whether a margin, in km or dB as the limit is, falls short by more than rounding."""
+    return margin < -(
+        10 * math.log10(1 + REACH_TOLERANCE) if reach.km is None else reach.km * REACH_TOLERANCE
+    )
+
+
+def margin_text(margin: float, reach: Reach) -> str:
+    """A margin in words, so that a small one cannot be rounded to the wrong side of the limit."""
+    unit, over = ("dB", "too low") if reach.km is None else ("km", "too long")
+    if is_beyond(margin, reach):
+        return f"{decimal(-margin)} {unit} {over}"
+    return f"{decimal(max(0, round(margin, 2)))} {unit} to spare"
 
 
 def assumed_times(timing: Timing, nodes: Sequence[str], converters: bool) -> list[str]:
@@ -78,7 +114,7 @@ def bridge_guesses(network: Network) -> list[str]:
     return [warning for warning in network.warnings if "bridge" in warning]
 
 
-def not_carried(design: Design) -> list[str]:
+def not_carried(design: Design | Replay) -> list[str]:
     """A sentence on the demands that the design leaves out, if there are any."""
     if not design.uncarried:
         return []

@@ -22,15 +22,23 @@ def render(template: str, scripts: Sequence[str], styles: Sequence[str], **conte
         f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    colours = "".join(f"--{name}: {colour}; " for name, colour in palette.CSS_VARIABLES.items())
-    style = "\n".join([f":root {{ {colours}}}", *(_static(name) for name in styles)])
     shell = {
         "policy": Markup(policy),
         "script": Markup(script),
-        "style": Markup(style),
+        "style": _style(":root", styles),
         "version": _version(),
     }
     return _environment().get_template(template).render(**shell, **context)
+
+
+def render_fragment(template: str, **context: object) -> str:
+    """Fill a template for a notebook, whose page it must not restyle."""
+    return _environment().get_template(template).render(style=_style(".pcycle", ["notebook.css"]), **context)
+
+
+def _style(scope: str, sheets: Sequence[str]) -> Markup:
+    colours = "".join(f"--{name}: {colour}; " for name, colour in palette.CSS_VARIABLES.items())
+    return Markup("\n".join([f"{scope} {{ {colours}}}", *map(_static, sheets)]))
 
 
 @cache

@@ -24,4 +24,8 @@ CSS_VARIABLES = {
     "orange": ORANGE,
     "vermilion": VERMILION,
     "purple": PURPLE,
+    # Dark enough for text.
+    "pass": "#00694b",
+    "fail": "#a83a00",
+    "caution": "#7a5200",
 }

@@ -15,13 +15,17 @@ from design.model.network import Network, Span
 
 @dataclass(frozen=True, slots=True)
 class CycleRoute:
-    """The unit cycles that share one route. `spans` and `nodes` are in the order of the first."""
+    """The unit cycles that share a route and regenerator sites. `spans` and `nodes` are in the order of the first."""
 
     cycles: tuple[Cycle, ...]
     spans: tuple[str, ...]
     nodes: tuple[str, ...]
     straddling: tuple[str, ...]
     length_km: float
+
+    @property
+    def regenerators(self) -> tuple[str, ...]:
+        return self.cycles[0].regenerators
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,9 +74,9 @@ class SpanUse:
 
 def cycle_routes(design: Design) -> list[CycleRoute]:
     """The distinct routes of the cycles, those with most copies first."""
-    copies: dict[frozenset[str], list[Cycle]] = {}
+    copies: dict[tuple[frozenset[str], frozenset[str]], list[Cycle]] = {}
     for cycle in design.cycles:
-        copies.setdefault(frozenset(cycle.spans), []).append(cycle)
+        copies.setdefault((frozenset(cycle.spans), frozenset(cycle.regenerators)), []).append(cycle)
     routes = [_route(design.network, cycles) for cycles in copies.values()]
     return sorted(routes, key=lambda route: -len(route.cycles))
 

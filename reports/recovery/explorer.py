@@ -1,37 +1,45 @@
 """The data behind the page's map. static/explorer.js reads it.
 
 A large design has 200,000 plan entries, so spans, nodes and routes go by index, an arc is a part of its
-route, lightpaths that fare alike are one bundle, and each distinct run of switching phases is listed once.
+route, lightpaths that fare alike are one bundle, and each distinct stretch or run of phases is listed once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from design.model.reach import Reach
+from reports.claims import is_beyond, margin_text
 from reports.recovery.capacity import CycleRoute
 from reports.recovery.evidence import Evidence
 from reports.recovery.restorations import RING_SPEED_MS, Bundle, bundles_of, cut_result
-from reports.text import beside_budget, short, some
-from simulator.results import Cut, End
+from reports.text import beside_budget, short, some, tenths, whole
+from simulator.results import Cut, End, Stretch
 
 
 def explorer_data(evidence: Evidence, routes: Sequence[CycleRoute]) -> dict[str, Any]:
+    """Plain JSON. Figures that the tables show too are words already, since a browser rounds differently."""
     network, replay = evidence.design.network, evidence.audit.replay
     packer = _Packer(evidence, routes)
-    cuts = {cut.spans[0]: cut for cut in replay.cuts}
+    cuts = {cut.spans[0]: cut for cut in replay.single_cuts}
     spans = [
         {
             "name": short(span.id, 80),
             "ends": [packer.nodes[span.a], packer.nodes[span.b]],
             "km": round(span.length_km),
-            "cut": packer.cut(cuts[span.id], (span.a, span.b)) if span.id in cuts else None,
+            "cut": packer.cut(cuts[span.id]) if span.id in cuts else None,
         }
         for span in network.span_by_id.values()
     ]
+    groups = [{"name": short(cut.group or "", 80), "cut": packer.cut(cut)} for cut in replay.group_cuts]
     return {
         "nodes": [short(name, 60) for name in packer.nodes],
         "spans": spans,
+        "groups": groups,
         "routes": [packer.route(route) for route in routes],
         "phases": list(packer.phases),
+        "stretches": [packer.stretch(each, replay.reach) for each in packer.stretches]
+        if replay.reach
+        else [],
         "budgetMs": replay.timing.budget_ms,
         "ringSpeedMs": RING_SPEED_MS,
     }
@@ -41,13 +49,18 @@ def _rounded(time_ms: float | None) -> float | None:
     return None if time_ms is None else round(time_ms, 3)
 
 
+def _indexes(names: Iterable[str], index_of: Mapping[str, int]) -> list[int]:
+    return [index_of[name] for name in names if name in index_of]
+
+
 class _Packer:
     def __init__(self, evidence: Evidence, routes: Sequence[CycleRoute]) -> None:
-        network = evidence.design.network
+        self._network = network = evidence.design.network
         ends = (end for span in network.spans for end in (span.a, span.b))
         names = dict.fromkeys([*(node.id for node in network.nodes), *ends])
         self.nodes = {name: index for index, name in enumerate(names)}
         self.phases: dict[tuple[float | None, ...], int] = {}
+        self.stretches: dict[Stretch, int] = {}
         self._spans = {name: index for index, name in enumerate(network.span_by_id)}
         self._route_of = {cycle.id: index for index, route in enumerate(routes) for cycle in route.cycles}
         self._twice_round = [route.spans * 2 for route in routes]
@@ -59,41 +72,57 @@ class _Packer:
             "copies": len(route.cycles),
             "km": round(route.length_km),
             "wavelengths": sorted({index for cycle in route.cycles for index in cycle.wavelengths}),
-            "spans": [self._spans[name] for name in route.spans],
-            "straddling": [self._spans[name] for name in route.straddling],
+            "spans": _indexes(route.spans, self._spans),
+            "straddling": _indexes(route.straddling, self._spans),
+            "regenerators": _indexes(route.regenerators, self.nodes),
         }
 
-    def cut(self, cut: Cut, ends: Sequence[str]) -> dict[str, Any]:
-        pools = self._replay.pools
-        peaks = cut.converters_peak
+    def cut(self, cut: Cut) -> dict[str, Any]:
+        pools, peaks = self._replay.pools, cut.converters_peak
+        spans = filter(None, map(self._network.span_by_id.get, cut.spans))
+        ends = dict.fromkeys(end for span in spans for end in (span.a, span.b))
         return {
+            "spans": _indexes(cut.spans, self._spans),
             "result": cut_result(cut, self._replay),
             "affected": cut.affected,
             "restored": cut.restored,
             "worstMs": cut.worst_ms,
             "worst": self._time(cut.worst_ms),
             "converters": [
-                [peaks.get(end, 0), *(pools[end][:2] if end in pools else (0, 0))] for end in ends
+                [self.nodes[end], peaks.get(end, 0), *(pools[end][:2] if end in pools else (0, 0))]
+                for end in ends
             ],
             "bundles": [self._bundle(bundle) for bundle in bundles_of(cut)],
         }
 
+    def stretch(self, stretch: Stretch, reach: Reach) -> list[Any]:
+        figures = f"{whole(stretch.km)} km" + (
+            "" if stretch.gsnr_db is None else f", {tenths(stretch.gsnr_db)} dB"
+        )
+        margin = stretch.margin(reach)
+        return [
+            *(self.nodes[stretch.start], self.nodes[stretch.end], _indexes(stretch.spans, self._spans)),
+            *(figures, margin_text(margin, reach), int(is_beyond(margin, reach))),
+        ]
+
     def _bundle(self, bundle: Bundle) -> list[Any]:
         like = bundle.like
+        stretches = like.stretches if self._replay.reach else ()
         return [
             len(bundle.lightpaths),
-            some(bundle.lightpaths),
+            some([like.id, *(name for name in bundle.lightpaths if name != like.id)]),
             some(bundle.cycles, 2),
-            self._arc(like.cycle, like.via),
+            self._arc(like.cycle, tuple(like.via)),
             None if like.arc_km is None else round(like.arc_km),
             like.cause.value if like.cause else None,
             self._time(like.restored_ms),
             int(like.late),
             [self._end(end) for end in like.ends],
+            self._spans.get(like.span or ""),
+            [self.stretches.setdefault(each, len(self.stretches)) for each in stretches],
         ]
 
     def _time(self, time_ms: float | None) -> str | None:
-        """In words already, since a browser would round some times differently from the tables."""
         return None if time_ms is None else beside_budget(time_ms, self._replay.timing.budget_ms)
 
     def _arc(self, cycle: str | None, via: tuple[str, ...]) -> list[Any]:
@@ -103,7 +132,7 @@ class _Packer:
             for spans in (via, via[::-1]):
                 if spans[0] in route and route[(first := route.index(spans[0])) : first + len(via)] == spans:
                     return [self._route_of[cycle], first, len(via)]
-        return [[self._spans[name] for name in via if name in self._spans]]
+        return [_indexes(via, self._spans)]
 
     def _end(self, end: End) -> list[float | None]:
         times = (end.light_lost_ms, end.detected_ms, end.started_ms, end.switched_ms, end.tuned_ms)

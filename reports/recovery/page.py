@@ -6,24 +6,27 @@ from pathlib import Path
 from design.files.atomic import write_text
 from design.model.timing import BUDGET_TOLERANCE_MS
 from reports.canvas import inline_svg
-from reports.claims import stated_proof
+from reports.claims import margin_text, stated_proof
+from reports.growth import growth_of
 from reports.map.drawing import draw_network
 from reports.map.labels import ZOOMS
 from reports.page import render
 from reports.recovery import record
-from reports.recovery.capacity import cycle_routes, span_uses
+from reports.recovery.capacity import cycle_routes, regenerators_by_node, span_uses
 from reports.recovery.evidence import Evidence
 from reports.recovery.explorer import explorer_data
 from reports.recovery.figures.catalogue import result_plots
 from reports.recovery.figures.pools import MOST_POOLS, ONE_PANEL
-from reports.recovery.restorations import RING_SPEED_MS, efficiency, restoration_times
-from reports.recovery.tables import pair_table, summary_tables
-from reports.recovery.verdict import availability_in_words, verdict_on
+from reports.recovery.replay_tables import pair_table
+from reports.recovery.restorations import RING_SPEED_MS, cut_name, efficiency, restoration_times
+from reports.recovery.tables import summary_tables
+from reports.recovery.verdict import availability_in_words, failures_in_words, verdict_on
 from simulator.results import Cause
 from simulator.results.availability import percent as nines
 
 
 def render_recovery_page(evidence: Evidence) -> str:
+    """The report as one HTML file."""
     design, audit = evidence.design, evidence.audit
     routes, uses = cycle_routes(design), span_uses(design)
     tables = summary_tables(evidence, routes, uses)
@@ -54,6 +57,13 @@ def render_recovery_page(evidence: Evidence) -> str:
         routes=routes,
         uses=uses,
         span_index={name: index for index, name in enumerate(design.network.span_by_id)},
+        group_index={cut.group: index for index, cut in enumerate(audit.replay.group_cuts)},
+        regenerators=regenerators_by_node(design),
+        growth=growth_of(design),
+        failures=failures_in_words(audit.replay),
+        beyond_reach=any(finding.code == "beyond_reach" for finding in audit.findings),
+        cut_name=cut_name,
+        margin_text=margin_text,
         explorer=explorer_data(evidence, routes),
         record=record,
         pair_table=pair_table,
@@ -63,4 +73,5 @@ def render_recovery_page(evidence: Evidence) -> str:
 
 
 def write_recovery_page(evidence: Evidence, path: Path) -> None:
+    """Save the report, whole or not at all."""
     write_text(Path(path), render_recovery_page(evidence))

@@ -11,10 +11,13 @@ from design.model.architecture import (
     WP_IF_REQUIRED,
     architecture_named,
 )
-from design.model.configuration import Summary
+from design.model.configuration import Design, Summary
+from design.model.errors import counted, listed
 from design.model.network import Network
 from design.model.timing import Timing
 from reports.claims import not_carried as not_carried
+from reports.growth import growth_facts
+from reports.recovery.capacity import regenerators_by_node
 from reports.text import decimal, duration, gap_text, whole
 
 Facts = list[tuple[str, str]]
@@ -71,6 +74,27 @@ def network_facts(network: Network) -> Facts:
     if fibers := [span.fibers for span in network.spans if span.fibers is not None]:
         facts.append(("Fibre pairs per span", " to ".join(map(whole, sorted({min(fibers), max(fibers)})))))
     return facts
+
+
+def design_facts(design: Design) -> Facts:
+    """What a design holds, and the sums that its own summary states."""
+    summary = design.summary or Summary()
+    facts = {
+        "Network": f"{counted(len(design.network.nodes), 'node')}, {counted(len(design.network.spans), 'span')}",
+        "Working": counted(len(design.lightpaths), "lightpath") + _km(summary.working_km),
+        "Protection": counted(len(design.cycles), "cycle") + _km(summary.protection_km),
+        "Converters": f"{sum(design.converters.values()):,} at alpha {decimal(design.alpha)}",
+        "Total cost": "" if summary.total_cost is None else decimal(summary.total_cost),
+        "Reach": str(design.reach or "no limit given"),
+        "Regenerators": whole(count) if (count := regenerators_by_node(design).total()) else "",
+        "Risk groups": listed(design.risk_groups),
+        "Left unprotected": listed([*design.unprotected, *design.unprotected_groups]),
+    }
+    return [*((name, words) for name, words in facts.items() if words), *growth_facts(design)]
+
+
+def _km(length_km: float | None) -> str:
+    return "" if length_km is None else f", {whole(length_km)} km"
 
 
 def timing_facts(timing: Timing) -> Facts:

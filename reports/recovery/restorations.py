@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from design.model.errors import counted
+from design.model.errors import counted, listed
 from reports.text import whole
 from simulator.results import Audit, Cut, Outcome, Replay
 
@@ -12,7 +12,7 @@ RING_SPEED_MS = 50.0
 
 @dataclass(frozen=True, slots=True)
 class Bundle:
-    """Lightpaths with the same arc, timeline and fate in one cut. `like` is the first of them."""
+    """Lightpaths with the same arc, timeline and fate in one cut. `like` has the worst stretch of them."""
 
     like: Outcome
     lightpaths: tuple[str, ...]
@@ -38,10 +38,12 @@ def bundles_of(cut: Cut) -> list[Bundle]:
     """The lost first, then the slowest."""
     alike: dict[object, list[Outcome]] = {}
     for outcome in cut.lightpaths:
-        alike.setdefault((outcome.via, outcome.ends, outcome.cause, outcome.restored_ms), []).append(outcome)
+        alike.setdefault(
+            (outcome.span, outcome.via, outcome.ends, outcome.cause, outcome.restored_ms), []
+        ).append(outcome)
     bundles = [
         Bundle(
-            outcomes[0],
+            max(outcomes, key=lambda each: (-(each.gsnr_db or 0), each.stretch_km or 0)),
             tuple(outcome.id for outcome in outcomes),
             tuple(dict.fromkeys(outcome.cycle for outcome in outcomes if outcome.cycle is not None)),
         )
@@ -52,17 +54,26 @@ def bundles_of(cut: Cut) -> list[Bundle]:
     )
 
 
+def longest_stretch_km(cut: Cut) -> float | None:
+    """The longest stretch of any lightpath that the cut sent round an arc."""
+    return max((each.stretch_km for each in cut.lightpaths if each.stretch_km is not None), default=None)
+
+
 def restoration_times(replay: Replay) -> list[float]:
     outcomes = (outcome for cut in replay.cuts for outcome in cut.lightpaths)
     return sorted(outcome.restored_ms for outcome in outcomes if outcome.restored_ms is not None)
+
+
+def cut_name(cut: Cut) -> str:
+    """What failed, as it reads after "a cut of"."""
+    return listed(cut.spans) if cut.group is None else f"the risk group {cut.group}"
 
 
 def cut_result(cut: Cut, replay: Replay) -> str:
     """One word for a cut. It is `exposed` if all that it loses was declared to be unprotected."""
     if not cut.affected:
         return "no traffic"
-    exposed = {lightpath for span in cut.spans for lightpath in replay.exposed.get(span, ())}
-    if any(outcome.cause and outcome.id not in exposed for outcome in cut.lightpaths):
+    if cut.causes and any(each.cause and not replay.is_exposed(cut, each) for each in cut.lightpaths):
         return "lost"
     if cut.late:
         return "late"

@@ -1,22 +1,33 @@
 """The tables of a recovery report, as pandas frames. They hold numbers and names as they are."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple
 
 import pandas as pd
 
-from reports.recovery.capacity import CycleRoute, SpanUse, cycle_routes, span_uses
+from design.model.configuration import Design
+from design.model.network import Network
+from reports.growth import Growth, growth_of
+from reports.recovery.capacity import CycleRoute, SpanUse, cycle_routes, regenerators_by_node, span_uses
 from reports.recovery.evidence import Evidence
-from reports.recovery.restorations import cut_result, is_converted
-from reports.text import causes_in_words
-from simulator.results import Audit, Availability, ConverterWhatIf, Cut, Replay
+from reports.recovery.replay_tables import (
+    finding_table,
+    frame,
+    lightpath_table,
+    pair_table,
+    pool_table,
+    replay_tables,
+)
+from scenarios.scenario import Event
+from simulator.results import Audit, Availability, ConverterWhatIf
+
+_TO = " \N{EN DASH} "
 
 
 def recovery_tables(evidence: Evidence) -> dict[str, pd.DataFrame]:
     """Every table, by the name of its CSV file."""
     return {
         **summary_tables(evidence, cycle_routes(evidence.design), span_uses(evidence.design)),
-        "lightpaths": _lightpaths(evidence.audit.replay),
+        "lightpaths": lightpath_table(evidence.audit.replay),
     }
 
 
@@ -24,91 +35,45 @@ def summary_tables(
     evidence: Evidence, routes: Sequence[CycleRoute], uses: Sequence[SpanUse]
 ) -> dict[str, pd.DataFrame]:
     """All but the one with a row per lightpath per cut, which is too long for a page."""
-    audit = evidence.audit
-    tables = {
-        "findings": _frame("code message span node cycle lightpath", map(astuple, audit.findings)),
-        "cuts": _cuts(evidence),
-        "pools": _pools(audit),
-        "cycles": _cycles(routes, audit),
-        "channels": _channels(uses, audit),
-        "exposed": _exposed(audit.replay),
-    }
+    design, audit = evidence.design, evidence.audit
+    tables = audit_tables(audit, design.network)
+    regenerators = regenerators_by_node(design)
+    tables["pools"]["regenerator_converters"] = [2 * regenerators[node] for node in audit.replay.pools]
+    tables |= {"cycles": _cycles(routes, audit), "channels": _channels(uses, audit)}
+    if growth := growth_of(design):
+        tables["growth"] = _growth(growth, design, routes)
     if evidence.scenario:
-        tables |= _scenario(evidence, evidence.scenario)
+        tables |= {"scenario_events": _events(evidence.events), **replay_tables(evidence.scenario)}
     if evidence.dual:
         tables["dual_cuts"] = pair_table(evidence.dual.cuts)
     if evidence.availability:
-        tables["availability"] = _availability(evidence.availability)
+        tables["availability"] = availability_table(evidence.availability)
     if evidence.what_if:
-        tables |= _what_if(evidence.what_if)
+        tables |= what_if_tables(evidence.what_if)
     return tables
 
 
-def pair_table(cuts: Iterable[Cut]) -> pd.DataFrame:
-    return _frame(
-        "first_cut second_cut affected restored lost causes",
-        ((cut.spans[0], cut.spans[-1], *_counts(cut), causes_in_words(cut.causes)) for cut in cuts),
-    )
-
-
-def _frame(columns: str, rows: Iterable[Sequence[object]]) -> pd.DataFrame:
-    return pd.DataFrame(list(rows), columns=columns.split())
-
-
-def _counts(cut: Cut) -> tuple[int, int, int]:
-    return cut.affected, cut.restored, cut.affected - cut.restored
-
-
-def _cuts(evidence: Evidence) -> pd.DataFrame:
-    replay = evidence.audit.replay
-    rows = []
-    for cut in replay.cuts:
-        span = evidence.design.network.span_by_id[cut.spans[0]]
-        peaks = (cut.converters_reached.get(end, cut.converters_held.get(end, 0)) for end in (span.a, span.b))
-        longest_km = max((outcome.arc_km or 0 for outcome in cut.lightpaths if outcome.ends), default=None)
-        fate = (cut_result(cut, replay), *_counts(cut), cut.late, causes_in_words(cut.causes))
-        rows.append((span.id, span.a, span.b, span.length_km, *fate, cut.worst_ms, longest_km, *peaks))
-    return _frame(
-        "span a b length_km result affected restored lost late causes worst_ms longest_arc_km"
-        " converters_a converters_b",
-        rows,
-    )
-
-
-def _lightpaths(replay: Replay) -> pd.DataFrame:
-    return _frame(
-        "span lightpath restored_ms late cause cycle arc_km converted km_from_a",
-        (
-            (
-                *(cut.spans[0], outcome.id, outcome.restored_ms, outcome.late),
-                *(outcome.cause and outcome.cause.value, outcome.cycle, outcome.arc_km),
-                *(is_converted(outcome), outcome.km_from_a),
-            )
-            for cut in replay.cuts
-            for outcome in cut.lightpaths
-        ),
-    )
-
-
-def _pools(audit: Audit) -> pd.DataFrame:
-    idle = audit.slack.idle_converters
-    return _frame(
-        "node pool held peak idle",
-        ((node, *use, idle.get(node, 0)) for node, use in audit.replay.pools.items()),
-    )
+def audit_tables(audit: Audit, network: Network | None = None) -> dict[str, pd.DataFrame]:
+    """Those that need no design."""
+    idle = [audit.slack.idle_converters.get(node, 0) for node in audit.replay.pools]
+    return {
+        "findings": finding_table(audit.findings),
+        **replay_tables(audit.replay, network),
+        "pools": pool_table(audit.replay).assign(idle=idle),
+    }
 
 
 def _cycles(routes: Sequence[CycleRoute], audit: Audit) -> pd.DataFrame:
     unused = set(audit.slack.unused_cycles)
-    return _frame(
-        "cycles copies unused_copies hops straddling length_km route",
+    return frame(
+        "cycles copies unused_copies hops straddling length_km route regenerators_at",
         (
             (
                 ", ".join(cycle.id for cycle in route.cycles),
                 len(route.cycles),
                 sum(cycle.id in unused for cycle in route.cycles),
                 *(len(route.spans), len(route.straddling), route.length_km),
-                " \N{EN DASH} ".join(route.nodes),
+                *(_TO.join(route.nodes), ", ".join(route.regenerators)),
             )
             for route in routes
         ),
@@ -117,7 +82,7 @@ def _cycles(routes: Sequence[CycleRoute], audit: Audit) -> pd.DataFrame:
 
 def _channels(uses: Sequence[SpanUse], audit: Audit) -> pd.DataFrame:
     unused = audit.slack.unused_arcs
-    return _frame(
+    return frame(
         "span fibers working spare free unused_arcs",
         (
             (use.span.id, use.fibers, use.working, use.spare, use.free, unused.get(use.span.id, 0))
@@ -126,63 +91,43 @@ def _channels(uses: Sequence[SpanUse], audit: Audit) -> pd.DataFrame:
     )
 
 
-def _exposed(replay: Replay) -> pd.DataFrame:
-    return _frame(
-        "span exposed lightpaths", ((span, len(ids), ", ".join(ids)) for span, ids in replay.exposed.items())
+def _growth(growth: Growth, design: Design, routes: Sequence[CycleRoute]) -> pd.DataFrame:
+    cycles = {cycle.id: _TO.join(route.nodes) for route in routes for cycle in route.cycles}
+    lightpaths = {path.id: path for path in design.lightpaths}
+
+    def route_of(name: str) -> str | None:
+        if name not in lightpaths:
+            return None
+        nodes, spans = [lightpaths[name].a], design.network.span_by_id
+        for span in filter(None, map(spans.get, lightpaths[name].spans)):
+            nodes.append(span.other_end(nodes[-1]))
+        return _TO.join(nodes)
+
+    return frame(
+        "item name added route",
+        [
+            *(("converters", node, added, None) for node, added in growth.converters.items()),
+            *(("fibers", span, added, None) for span, added in growth.fibers.items()),
+            *(("cycle", name, 1, cycles.get(name)) for name in growth.cycles),
+            *(("lightpath", name, 1, route_of(name)) for name in growth.lightpaths),
+        ],
     )
 
 
-def _scenario(evidence: Evidence, replay: Replay) -> dict[str, pd.DataFrame]:
-    events = enumerate(sorted(evidence.events, key=lambda event: event.at_ms), start=1)
-    return {
-        "scenario_events": _frame(
-            "number at_ms action target km_from_a converters",
-            (
-                (
-                    number,
-                    event.at_ms,
-                    event.action.replace("_", " "),
-                    event.target,
-                    event.km_from_a,
-                    event.converters,
-                )
-                for number, event in events
-            ),
+def _events(events: Iterable[Event]) -> pd.DataFrame:
+    return frame(
+        "number at_ms action target km_from_a converters",
+        (
+            (number, each.at_ms, each.action.replace("_", " "), each.target, each.km_from_a, each.converters)
+            for number, each in enumerate(sorted(events, key=lambda event: event.at_ms), start=1)
         ),
-        "scenario_failures": _frame(
-            "at_ms failed_spans failed_nodes affected restored lost late terminating transit worst_ms causes",
-            (
-                (
-                    *(cut.at_ms, ", ".join(cut.spans), ", ".join(cut.nodes), *_counts(cut)),
-                    *(cut.late, cut.terminating, cut.transit, cut.worst_ms, causes_in_words(cut.causes)),
-                )
-                for cut in replay.cuts
-            ),
-        ),
-        "scenario_outages": _frame(
-            "lightpath start_ms end_ms dark_ms ended_by cause",
-            (
-                (
-                    *(outcome.id, outage.start_ms, outage.end_ms),
-                    None if outage.end_ms is None else outage.end_ms - outage.start_ms,
-                    *(outage.ended_by or "never", outage.cause and outage.cause.value),
-                )
-                for cut in replay.cuts
-                for outcome in cut.lightpaths
-                for outage in outcome.outages
-            ),
-        ),
-        "scenario_log": _frame(
-            "at_ms position event node span lightpath detail",
-            ((entry.at_ms, entry.position, *entry[3:]) for entry in replay.log),
-        ),
-    }
+    )
 
 
-def _availability(availability: Availability) -> pd.DataFrame:
+def availability_table(availability: Availability) -> pd.DataFrame:
     """With no downtime seen, `availability` is empty: only its lower limit is known."""
     columns = ["lightpath", "a", "b", *availability.mean.to_dict(), "long_outages"]
-    return _frame(
+    return frame(
         " ".join(columns),
         (
             (each.id, each.a, each.b, *each.downtime.to_dict().values(), each.long_outages)
@@ -191,14 +136,15 @@ def _availability(availability: Availability) -> pd.DataFrame:
     )
 
 
-def _what_if(what_if: ConverterWhatIf) -> dict[str, pd.DataFrame]:
+def what_if_tables(what_if: ConverterWhatIf) -> dict[str, pd.DataFrame]:
+    """The smallest pools, and every point of every curve."""
     curves = [(None, what_if.all_pools), *((curve.node, curve.points) for curve in what_if.nodes)]
     return {
-        "smallest_pools": _frame(
+        "smallest_pools": frame(
             "node pool held smallest_pool",
             ((curve.node, curve.pool, curve.held, curve.smallest_pool) for curve in what_if.nodes),
         ),
-        "what_if": _frame(
+        "what_if": frame(
             "node converters restorability", ((node, *point) for node, points in curves for point in points)
         ),
     }

@@ -1,15 +1,18 @@
 """The words that open a recovery report."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from design.model.errors import counted, listed
 from reports.claims import bridge_guesses, caveats, claim_about, conditions_of, not_carried, stated_proof
 from reports.recovery.evidence import Evidence
-from reports.recovery.restorations import cut_result
-from reports.text import beside_budget, causes_in_words, decimal, late_advice, percent
-from simulator.results import Availability, Downtime, Replay
+from reports.recovery.restorations import cut_name, cut_result
+from reports.text import beside_budget, causes_in_words, decimal, joined, late_advice, percent
+from simulator.results import Audit, Availability, Downtime, Replay
 from simulator.results.availability import percent as nines
+
+Tone = Literal["pass", "exposed", "fail"]
 
 
 @dataclass(frozen=True)
@@ -19,80 +22,157 @@ class Verdict:
     `caveats` are what was assumed or not checked, and `guesses` the reader's warnings that could overturn it.
     """
 
-    tone: Literal["pass", "exposed", "fail"]
+    tone: Tone
     headline: str
     reasons: tuple[str, ...]
     caveats: tuple[str, ...]
-    guesses: tuple[str, ...]
-    further: tuple[str, ...]
+    guesses: tuple[str, ...] = ()
+    further: tuple[str, ...] = ()
+
+    @property
+    def stamp(self) -> str:
+        return {
+            "pass": "\N{CHECK MARK} Pass",
+            "exposed": "! Pass, with exposure",
+            "fail": "\N{MULTIPLICATION X} Fail",
+        }[self.tone]
 
 
 def verdict_on(evidence: Evidence) -> Verdict:
-    replay = evidence.audit.replay
-    left_out = not_carried(evidence.design)
-    reasons = (*_single_cuts(replay), *_exposure(replay), *left_out)
-    tone: Literal["pass", "exposed"] = "exposed" if left_out or any(replay.exposed.values()) else "pass"
-    return Verdict(
-        tone if evidence.ok else "fail",
-        _headline(evidence, bool(left_out)),
-        reasons,
-        tuple(caveats(replay)),
-        tuple(bridge_guesses(evidence.design.network)),
-        (*_cost_claim(evidence), *_beyond_single_cuts(evidence)),
+    """The verdict on the audit and the scenario, with all that the design itself adds."""
+    verdict = audit_verdict(evidence.audit)
+    if evidence.audit.ok and not evidence.ok:
+        headline = "The design passes its audit, but does not survive the scenario"
+        verdict = replace(verdict, tone="fail", headline=headline)
+    return replace(
+        verdict,
+        guesses=tuple(bridge_guesses(evidence.design.network)),
+        further=(*verdict.further, *_cost_claim(evidence), *_beyond_single_cuts(evidence)),
     )
 
 
-def _headline(evidence: Evidence, demands_left_out: bool) -> str:
-    audit, replay = evidence.audit, evidence.audit.replay
-    results = [cut_result(cut, replay) for cut in replay.cuts]
-    of_all = f"of {counted(len(results), 'single span cut')}"
-    if "lost" in results:
-        return f"Traffic is lost in {results.count('lost') + results.count('exposed'):,} {of_all}"
-    if "late" in results:
-        budget = decimal(replay.timing.budget_ms)
-        return f"Recovery misses the {budget} ms budget in {results.count('late'):,} {of_all}"
+def audit_verdict(audit: Audit) -> Verdict:
+    """The verdict on every rule, every single cut and every risk group."""
+    replay = audit.replay
+    reasons = (*_every_cut(replay), *_faults(replay), *_exposure(replay))
+    return Verdict(
+        _tone(audit.ok, replay),
+        _headline(audit),
+        reasons,
+        tuple(caveats(replay)),
+        further=_propagation(audit),
+    )
+
+
+def replay_verdict(replay: Replay) -> Verdict:
+    """The verdict on whatever was replayed, which may be only some of the cuts."""
+    headline = (
+        f"{replay.restored:,} of {counted(replay.affected - replay.terminating, 'interrupted lightpath')}"
+        f" restored over {failures_in_words(replay)}"
+    )
+    broken = [f"The design breaks its rules: {counted(len(replay.findings), 'finding')}."] * bool(
+        replay.findings
+    )
+    reasons = (*broken, *_slowest(replay), *_faults(replay), *_exposure(replay))
+    return Verdict(_tone(replay.ok, replay), headline, reasons, tuple(caveats(replay)))
+
+
+def failures_in_words(replay: Replay) -> str:
+    """How many failures of each kind were replayed."""
+    noun = {"single": "single cut", "dual": "ordered pair", "scenario": "failure episode"}[replay.kind]
+    kinds = ((replay.single_cuts, noun), (replay.group_cuts, "risk group"))
+    return joined([counted(len(cuts), noun) for cuts, noun in kinds if cuts]) or "no cuts"
+
+
+def _tone(ok: bool, replay: Replay) -> Tone:
+    return "fail" if not ok else "exposed" if _exposure(replay) else "pass"
+
+
+def _headline(audit: Audit) -> str:
+    replay = audit.replay
+    spans = Counter(cut_result(cut, replay) for cut in replay.single_cuts)
+    groups = Counter(cut_result(cut, replay) for cut in replay.group_cuts)
+
+    def share(*results: str) -> str:
+        return joined(
+            [
+                f"{count:,} of {counted(cuts.total(), noun)}"
+                for cuts, noun in ((spans, "single span cut"), (groups, "risk group"))
+                if (count := sum(cuts[result] for result in results))
+            ]
+        )
+
+    if share("lost"):
+        return f"Traffic is lost in {share('lost', 'exposed')}"
+    if share("late"):
+        return f"Recovery misses the {decimal(replay.timing.budget_ms)} ms budget in {share('late')}"
     if not audit.ok:
         return f"The audit has {counted(len(audit.findings), 'finding')} against this design"
-    if not evidence.ok:
-        return "The design passes its audit, but does not survive the scenario"
-    if "exposed" in results:
-        return f"Protected spans recover in time; {results.count('exposed'):,} left unprotected"
-    if demands_left_out:
+    if share("exposed"):
+        left = [
+            counted(count, noun)
+            for count, noun in ((spans["exposed"], "span"), (groups["exposed"], "risk group"))
+            if count
+        ]
+        return f"Protected spans recover in time; {joined(left)} left unprotected"
+    if replay.uncarried:
         return "Every lightpath recovers in time, but some demands are not carried"
     if audit.worst_ms is None:
         return "No rule is broken, but there is no traffic to protect"
-    return "Every lightpath survives every single span cut, within the budget"
+    return (
+        f"Every lightpath survives every single span cut{' and risk group' * bool(groups)}, within the budget"
+    )
 
 
-def _single_cuts(replay: Replay) -> list[str]:
+def _every_cut(replay: Replay) -> list[str]:
     if not replay.affected:
         return ["No cut interrupts a lightpath, so there was nothing to restore."]
     how_often = "every time" if replay.restored == replay.affected else counted(replay.restored, "time")
     sentence = (
-        "Each span was cut in turn, in simulation. That interrupted a lightpath"
-        f" {counted(replay.affected, 'time')}, and protection restored it {how_often}."
+        f"Each span{' and each risk group' * bool(replay.group_cuts)} was cut in turn, in simulation. That"
+        f" interrupted a lightpath {counted(replay.affected, 'time')}, and protection restored it {how_often}."
     )
-    if replay.worst_cut and replay.worst_ms is not None:
-        where = listed(replay.worst_cut.spans)
-        took = beside_budget(replay.worst_ms, replay.timing.budget_ms)
-        sentence += f" The slowest recovery took {took}, for a cut of {where}."
-    if replay.causes:
-        sentence += f" Lost: {causes_in_words(replay.causes)}."
-    if replay.late:
-        sentence += f" Later than the budget: {replay.late:,}."
-        return [sentence, late_advice(replay.timing.budget_ms)]
-    return [sentence]
+    return [" ".join([sentence, *_slowest(replay)])]
+
+
+def _slowest(replay: Replay) -> list[str]:
+    cut = replay.worst_cut
+    if cut is None or cut.worst_ms is None:
+        return []
+    took = beside_budget(cut.worst_ms, replay.timing.budget_ms)
+    return [f"The slowest recovery took {took}, for a cut of {cut_name(cut)}."]
+
+
+def _faults(replay: Replay) -> list[str]:
+    lost = [f"Lost: {causes_in_words(replay.causes)}."] if replay.causes else []
+    late = [f"Later than the budget: {replay.late:,}. {late_advice(replay.timing.budget_ms)}"]
+    return lost + (late if replay.late else [])
 
 
 def _exposure(replay: Replay) -> list[str]:
-    spans = [span for span, lightpaths in replay.exposed.items() if lightpaths]
-    if not spans:
-        return []
-    lightpaths = {lightpath for span in spans for lightpath in replay.exposed[span]}
-    return [
-        f"Exposed: {counted(len(lightpaths), 'lightpath')} on {counted(len(spans), 'unprotected span')}"
-        f" ({listed(spans)}). A cut there lasts until it is repaired."
-    ]
+    sentences = []
+    for lost, where in ((replay.exposed, "on {} span"), (replay.exposed_groups, "in {} risk group")):
+        if names := [name for name, lightpaths in lost.items() if lightpaths]:
+            lightpaths = {lightpath for name in names for lightpath in lost[name]}
+            place = where.format(f"{len(names):,} unprotected") + "s" * (len(names) > 1)
+            sentences.append(
+                f"Exposed: {counted(len(lightpaths), 'lightpath')} {place} ({listed(names)})."
+                " A cut there lasts until it is repaired."
+            )
+    return [*sentences, *not_carried(replay)]
+
+
+def _propagation(audit: Audit) -> tuple[str, ...]:
+    full = audit.propagation
+    if full is None or full.lowest_gsnr_db is None:
+        return ()
+    failing = (
+        "" if full.min_gsnr_db is None else f", and {full.failing_stretches:,} below {full.min_gsnr_db:g} dB"
+    )
+    return (
+        f"GNPy propagated each distinct stretch in full: {full.stretches:,} in all{failing}."
+        f" The lowest GSNR is {decimal(full.lowest_gsnr_db)} dB.",
+    )
 
 
 def _cost_claim(evidence: Evidence) -> list[str]:

@@ -31,10 +31,17 @@ function detailViews(data, actions) {
     return [...spans, ...spans].slice(first, first + hops);
   }
 
-  function bundlesOf(span) {
-    return (span.cut?.bundles ?? []).map(([count, lightpaths, cycles, arc, km, cause, time, late, ends]) => ({
+  function stretchAt(index) {
+    const [start, end, spans, figures, margin, beyond] = data.stretches[index];
+    return { start, end, spans, figures, margin, beyond };
+  }
+
+  function bundlesOf(cut) {
+    return cut.bundles.map(([count, lightpaths, cycles, arc, km, cause, time, late, ends, span, stretches]) => ({
       count, lightpaths, cycles, km, cause, time, late, ends,
+      span: data.spans[span],
       arc: arcSpans(arc),
+      stretches: stretches.map(stretchAt),
     }));
   }
 
@@ -59,20 +66,36 @@ function detailViews(data, actions) {
     return element("span", "lane", element("span", "where", data.nodes[node]), track);
   }
 
-  function bundleItem(span, bundle, limitMs) {
+  // The style sheet shows them only for the arc that is chosen.
+  function stretchList({ count, stretches }) {
+    if (!stretches.length) return null;
+    const rows = stretches.map(({ start, end, figures, margin, beyond }) =>
+      element(
+        "span",
+        beyond ? "stretch bad" : "stretch",
+        ...[`${data.nodes[start]} – ${data.nodes[end]}`, figures, margin].map((words) => element("span", "", words)),
+      ),
+    );
+    const title = count === 1 ? "Its stretches" : "Stretches of the first, which has least to spare";
+    return element("span", "stretches", element("span", "about", title), ...rows);
+  }
+
+  function bundleItem(bundle, limitMs, nameSpan) {
     const converted = bundle.ends.some(([phases]) => data.phases[phases][4] !== null);
     const fate = bundle.cause ? `lost: ${bundle.cause}` : bundle.time + (bundle.late ? ", late" : "");
     const arc = bundle.km === null ? "no arc" : `${number(bundle.km)} km arc of ${bundle.cycles}`;
+    const where = nameSpan && bundle.span ? ` on ${bundle.span.name}` : "";
     return element(
       "button",
       "plain bundle",
       element("span", "heading", element("b", "", bundle.lightpaths), element("b", bundle.cause || bundle.late ? "bad" : "", fate)),
-      element("span", "about", `${counted(bundle.count, "lightpath")} · ${arc}${converted ? " · converted" : ""}`),
-      ...bundle.ends.map((end, side) => lane(span.ends[side], end, limitMs)),
+      element("span", "about", `${counted(bundle.count, "lightpath")}${where} · ${arc}${converted ? " · converted" : ""}`),
+      ...bundle.ends.map((end, side) => lane(bundle.span.ends[side], end, limitMs)),
+      stretchList(bundle),
     );
   }
 
-  function converterLine(node, [peak, pool, held]) {
+  function converterLine([node, peak, pool, held]) {
     const words = pool || peak ? `${number(peak)} of ${counted(pool, "converter")} in use` : "no converters";
     return element("li", "", element("b", "", data.nodes[node]), `: ${words}`, held ? ` (${number(held)} always held)` : null);
   }
@@ -92,17 +115,13 @@ function detailViews(data, actions) {
     );
   }
 
-  function spanView(index) {
-    const span = data.spans[index];
-    const { cut } = span;
-    const title = element("h3", "", `Cut of ${span.name}`);
-    if (!cut?.affected) return [title, element("p", "", `${number(span.km)} km. It interrupts no lightpath.`)];
-    const bundles = bundlesOf(span);
+  function cutView(cut, noun) {
+    const bundles = bundlesOf(cut);
     const limitMs = 1.03 * Math.max(cut.worstMs ?? 0, data.ringSpeedMs);
-    const items = bundles.map((bundle) => bundleItem(span, bundle, limitMs));
+    const items = bundles.map((bundle) => bundleItem(bundle, limitMs, cut.spans.length > 1));
     const pick = (chosen) => {
       items.forEach((item, place) => item.setAttribute("aria-pressed", place === chosen));
-      actions.showArcs(index, bundles.filter((bundle) => !bundle.cause).flatMap((bundle) => bundle.arc), bundles[chosen]);
+      actions.showArcs(cut, bundles.filter((bundle) => !bundle.cause).flatMap((bundle) => bundle.arc), bundles[chosen]);
     };
     items.forEach((item, place) => item.addEventListener("click", () => pick(place)));
     pick(0);
@@ -110,16 +129,28 @@ function detailViews(data, actions) {
     const slowest = cut.worstMs === null ? "" : `, the slowest in ${cut.worst}`;
     const summary = `${number(cut.restored)} of ${counted(cut.affected, "lightpath")} restored${slowest}.`;
     return [
-      title,
-      element("p", cut.result === "restored" ? "" : "bad", summary, cut.result === "exposed" ? " The span is left unprotected." : null),
-      element("ul", "ends", ...span.ends.map((node, side) => converterLine(node, cut.converters[side]))),
+      element("p", cut.result === "restored" ? "" : "bad", summary, cut.result === "exposed" ? ` The ${noun} is left unprotected.` : null),
+      element("ul", "ends", ...cut.converters.map(converterLine)),
       phaseKey(list, limitMs),
       list,
     ];
   }
 
+  function spanView(index) {
+    const { name, km, cut } = data.spans[index];
+    const rest = cut?.affected ? cutView(cut, "span") : [element("p", "", `${number(km)} km. It interrupts no lightpath.`)];
+    return [element("h3", "", `Cut of ${name}`), ...rest];
+  }
+
+  function groupView(index) {
+    const { name, cut } = data.groups[index];
+    const [summary, ...rest] = cut.affected ? cutView(cut, "group") : [element("p", "", "It interrupts no lightpath.")];
+    const spans = element("p", "", `Cut together: ${cut.spans.map((span) => data.spans[span].name).join(", ")}.`);
+    return [element("h3", "", `Risk group ${name}`), summary, spans, ...rest];
+  }
+
   function spanList(kind, words, indexes) {
-    const items = indexes.map((index) => element("li", "", link(data.spans[index].name, () => actions.chooseSpan(index))));
+    const items = indexes.map((index) => element("li", "", link(data.spans[index].name, () => actions.choose("span", index))));
     return [element("h4", "", `${counted(indexes.length, "span")} ${words}`), element("ul", `span-list ${kind}`, ...items)];
   }
 
@@ -130,22 +161,26 @@ function detailViews(data, actions) {
     return [
       element("h3", "", `${route.copies === 1 ? "Cycle" : "Cycles"} ${route.name}`),
       element("p", "", `${copies}, ${number(route.km)} km round, on wavelength${route.wavelengths.length === 1 ? "" : "s"} ${some}.`),
+      route.regenerators.length ? element("p", "", `Regenerators at ${route.regenerators.map((node) => data.nodes[node]).join(", ")}.`) : null,
       element("div", "bundles", ...spanList("on-ring", "on it", route.spans), ...spanList("across-ring", "straddling it", route.straddling)),
     ];
   }
 
   function overview() {
-    const loss = (span) => span.cut.affected - span.cut.restored;
-    const worst = data.spans
-      .filter((span) => span.cut?.affected)
-      .sort((a, b) => loss(b) - loss(a) || b.cut.worstMs - a.cut.worstMs)
+    const loss = (cut) => cut.affected - cut.restored;
+    const worst = [
+      ...data.spans.map(({ name, cut }, index) => ({ name, cut, view: "span", index })),
+      ...data.groups.map(({ name, cut }, index) => ({ name: `Risk group ${name}`, cut, view: "group", index })),
+    ]
+      .filter(({ cut }) => cut?.affected)
+      .sort((a, b) => loss(b.cut) - loss(a.cut) || b.cut.worstMs - a.cut.worstMs)
       .slice(0, 8);
-    const items = worst.map((span) =>
+    const items = worst.map(({ name, cut, view, index }) =>
       element(
         "li",
         "heading",
-        link(span.name, () => actions.chooseSpan(data.spans.indexOf(span))),
-        element("span", span.cut.result === "restored" ? "" : "bad", loss(span) ? `${number(loss(span))} lost` : span.cut.worst),
+        link(name, () => actions.choose(view, index)),
+        element("span", cut.result === "restored" ? "" : "bad", loss(cut) ? `${number(loss(cut))} lost` : cut.worst),
       ),
     );
     return [
@@ -156,5 +191,5 @@ function detailViews(data, actions) {
     ];
   }
 
-  return { span: spanView, cycle: cycleView, all: overview };
+  return { span: spanView, group: groupView, cycle: cycleView, all: overview };
 }

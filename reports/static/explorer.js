@@ -1,33 +1,43 @@
-// One choice, of a span or a cycle, kept in step across the map, the panel and the tables.
+// One choice, of a span, a risk group or a cycle, kept in step across the map, the panel and the tables.
 {
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("explorer-data").textContent);
   const details = byId("details");
   const choosers = { span: byId("choose-span"), cycle: byId("choose-cycle") };
+  if (data.groups.length) choosers.group = byId("choose-group");
+  const things = { span: data.spans, group: data.groups, cycle: data.routes };
   const map = networkMap(byId("map"), (index) => choose("span", index));
   const views = detailViews(data, {
-    chooseSpan(index) {
-      choose("span", index);
+    choose(view, index) {
+      choose(view, index);
       details.focus({ preventScroll: true }); // the button that was pressed has just gone
     },
-    showArcs(index, arcs, bundle) {
+    showArcs(cut, arcs, bundle) {
       const role = bundle.cause ? "failed-arc" : "ring";
-      map.mark("span", { arcs: [...new Set(arcs)], [role]: bundle.arc, cut: [index] }, data.spans[index].ends);
+      const working = bundle.stretches.flatMap((stretch) => stretch.spans).filter((span) => !bundle.arc.includes(span));
+      const regenerated = bundle.stretches.slice(1).map((stretch) => stretch.start);
+      markCut(cut.spans, { arcs: [...new Set(arcs)], working, [role]: bundle.arc }, regenerated);
     },
   });
   let cameFrom = null;
 
+  function markCut(cut, roles = {}, regenerated = []) {
+    map.mark("span", { ...roles, cut }, { end: cut.flatMap((span) => data.spans[span].ends), regenerated });
+  }
+
   function choose(view, index) {
-    if (view === "span") {
-      map.mark(view, { cut: [index] }, data.spans[index].ends);
-      map.reveal(index);
+    if (view === "span" || view === "group") {
+      const cut = view === "span" ? [index] : data.groups[index].cut.spans;
+      markCut(cut);
+      map.reveal(cut[0]);
     } else if (view === "cycle") {
-      map.mark(view, { ring: data.routes[index].spans, straddling: data.routes[index].straddling });
+      const route = data.routes[index];
+      map.mark(view, { ring: route.spans, straddling: route.straddling }, { regenerated: route.regenerators });
     } else map.mark(view);
     details.replaceChildren(...views[view](index).filter(Boolean));
 
     for (const [kind, chooser] of Object.entries(choosers)) chooser.value = kind === view ? index : "";
-    for (const key of document.querySelectorAll(".key[data-view]")) key.hidden = key.dataset.view !== view;
+    for (const key of document.querySelectorAll(".key[data-view]")) key.hidden = !key.dataset.view.split(" ").includes(view);
     for (const old of document.querySelectorAll(".chosen")) old.classList.remove("chosen");
     for (const each of document.querySelectorAll(`:is(tr, .card)[data-${view}="${index}"]`)) each.classList.add("chosen");
     byId("clear").disabled = view === "all";
@@ -37,9 +47,8 @@
     cameFrom = null;
   }
 
-  for (const [view, things] of [["span", data.spans], ["cycle", data.routes]]) {
-    const chooser = choosers[view];
-    chooser.append(new Option("", ""), ...things.map((thing, index) => new Option(thing.name, index)));
+  for (const [view, chooser] of Object.entries(choosers)) {
+    chooser.append(new Option("", ""), ...things[view].map((thing, index) => new Option(thing.name, index)));
     chooser.addEventListener("change", () => (chooser.value ? choose(view, Number(chooser.value)) : choose("all")));
 
     for (const holder of document.querySelectorAll(`:is(tr, .card)[data-${view}]`)) {

@@ -34,6 +34,16 @@ function networkMap(svg, chooseSpan) {
     return line.getPointAtLength(line.getTotalLength() / 2);
   }
 
+  function crossOn(span) {
+    const [mark, cross] = ["g", "use"].map((tag) => document.createElementNS(svg.namespaceURI, tag));
+    const at = middleOf(span);
+    mark.setAttribute("transform", `translate(${at.x} ${at.y})`);
+    cross.setAttribute("href", "#cross");
+    cross.classList.add("steady");
+    mark.append(cross);
+    return mark;
+  }
+
   function zoomBy(step) {
     const cut = svg.querySelector(".cut");
     look(cut && level === 0 ? middleOf(cut) : centre, level + step);
@@ -82,19 +92,19 @@ function networkMap(svg, chooseSpan) {
   look(centre);
 
   return {
-    // `roles` maps a class name to the spans that take it. `ends` are the nodes to stress.
-    mark(view, roles = {}, ends = []) {
+    // Each of the roles maps a class name to the spans, or the nodes, that take it.
+    mark(view, spanRoles = {}, nodeRoles = {}) {
       for (const [element, role] of marked) element.classList.remove(role);
-      const spanRoles = Object.entries(roles).flatMap(([role, some]) => some.map((index) => [spans.get(index), role]));
-      marked = [...spanRoles, ...ends.map((index) => [nodes.get(index), "end"])].filter(([element]) => element);
+      const cast = (roles, parts) => Object.entries(roles).flatMap(([role, some]) => some.map((index) => [parts.get(index), role]));
+      marked = [...cast(spanRoles, spans), ...cast(nodeRoles, nodes)].filter(([element]) => element);
       for (const [element, role] of marked) element.classList.add(role);
+      svg.getElementById("cut-marks").replaceChildren(...[...svg.querySelectorAll(".cut")].map(crossOn));
       svg.dataset.view = view;
     },
     reveal(index) {
       if (!spans.has(index)) return;
       makeTabStop(spans.get(index));
       const at = middleOf(spans.get(index));
-      svg.getElementById("cut-mark").setAttribute("transform", `translate(${at.x} ${at.y})`);
       const margin = 0.5 / zooms[level];
       if (Math.abs(at.x - centre.x) > width * margin || Math.abs(at.y - centre.y) > height * margin) look(at);
     },

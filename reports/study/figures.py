@@ -1,7 +1,8 @@
 """The paper's Figures 7, 8 and 9, for any study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 import seaborn as sns
@@ -11,9 +12,9 @@ from matplotlib.lines import Line2D
 
 from design.model.architecture import ARCHITECTURES, architecture_named
 from reports import palette
-from reports.canvas import FULL_WIDTH, Plot, whole_ticks
+from reports.canvas import FULL_WIDTH, Plot, ReportFigure, whole_ticks
 from reports.study.results import Study, StudyRow
-from reports.text import decimal
+from reports.text import decimal, percent
 
 # By place in ARCHITECTURES, then fully equipped, so that each looks the same in every study.
 _LOOKS = (
@@ -44,10 +45,13 @@ def _against_price(study: Study, measure: str, label: str) -> Figure:
     shown = [row for row in study.rows if row.usable and getattr(row, measure) is not None]
     curves = list(Study(study.network, tuple(shown)).curves().values())
     both_routings = len({row.joint for row in shown}) > 1
-    crowded = _crowded_band([[getattr(row, measure) for row in rows] for rows in curves])
+    levels = _yardstick_levels(study) if measure == "efficiency" else {}
+    crowded = _crowded_band(
+        [[getattr(row, measure) for row in rows] for rows in curves], list(levels.values())
+    )
     prices = sorted({row.alpha for row in study.rows})
 
-    figure = Figure(figsize=(FULL_WIDTH, 4.6), layout="constrained")
+    figure = ReportFigure(figsize=(FULL_WIDTH, 4.6), layout="constrained")
     panels = figure.subplots(1, 2 if crowded else 1, squeeze=False)[0]
     for axes in panels:
         for rows in curves:
@@ -64,18 +68,47 @@ def _against_price(study: Study, measure: str, label: str) -> Figure:
     if crowded:
         panels[0].axhspan(*crowded, color=palette.WASH, zorder=0)
         panels[1].set(ylim=crowded, title="The shaded band, enlarged")
+    _draw_levels(panels, levels)
     figure.legend(handles=_legend(shown, both_routings), loc="outside upper left", ncols=5)
     return figure
 
 
-def _crowded_band(curves: Sequence[Sequence[float]]) -> tuple[float, float] | None:
-    """The range of the lower half of the curves, if far higher ones squeeze them together."""
+def _crowded_band(curves: Sequence[Sequence[float]], levels: Sequence[float]) -> tuple[float, float] | None:
+    """The range of the lower half of the curves, or of them all, if far higher ones or levels squeeze it."""
     tops = sorted(max(values) for values in curves)
     bottom, middle = min(min(values) for values in curves), tops[len(tops) // 2]
-    if len(tops) < 4 or not 0 < middle - bottom < 0.25 * (tops[-1] - bottom):
+    if len(tops) >= 4 and 0 < middle - bottom < 0.25 * (tops[-1] - bottom):
+        top = middle
+    elif 0 < tops[-1] - bottom < 0.25 * (max([*levels, *tops]) - min([*levels, bottom])):
+        top = tops[-1]
+    else:
         return None
-    margin = 0.06 * (middle - bottom)
-    return bottom - margin, middle + margin
+    margin = 0.06 * (top - bottom)
+    return bottom - margin, top + margin
+
+
+def _yardstick_levels(study: Study) -> dict[str, float]:
+    rows = study.yardsticks.rows if study.yardsticks else ()
+    return {
+        f"{row.label}: {percent(row.efficiency)}": row.efficiency
+        for row in rows
+        if row.efficiency is not None
+    }
+
+
+def _draw_levels(panels: Sequence[Axes], levels: Mapping[str, float]) -> None:
+    """Each name goes under its line, and lower still where that of a line just above is in the way."""
+    for axes, level in product(panels, levels.values()):
+        axes.axhline(level, color=palette.MUTED, linewidth=1, linestyle=(0, (1, 2)), zorder=1.5)
+    if not levels:
+        return
+    axes = panels[0]
+    bottom, top = axes.get_ylim()
+    line, height = (top - bottom) / 22, 2 * top
+    for label, level in sorted(levels.items(), key=lambda item: -item[1]):
+        height = min(level - 0.2 * line, height - line)
+        axes.text(0.99, height, label, transform=axes.get_yaxis_transform(), ha="right", va="top", size=8.5)
+    axes.set_ylim(min(bottom, height - line), top)
 
 
 def _draw_curve(axes: Axes, rows: Sequence[StudyRow], measure: str, dashed: bool) -> None:

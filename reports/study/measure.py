@@ -37,6 +37,7 @@ def measured_row(
         design_file=design_file,
         conditions=" and with ".join(conditions_of(design)),
         regenerators=regenerators_by_node(design).total(),
+        longest_stretch_km=audit.longest_stretch_km,
     )
 
 

@@ -1,5 +1,6 @@
 """The report of `pcycle compare`."""
 
+from design.yardsticks.results import CAVEAT
 from reports.canvas import inline_svg
 from reports.page import render
 from reports.recovery import record
@@ -11,6 +12,7 @@ from reports.text import decimal
 
 
 def render_study_page(study: Study) -> str:
+    """The report as one HTML file."""
     return render(
         "study.html",
         scripts=["tables.js", "figures.js"],
@@ -27,6 +29,8 @@ def render_study_page(study: Study) -> str:
         break_even=study_tables.break_even_table(study),
         joint=study_tables.joint_table(study),
         evaluation=study_tables.evaluation_table(study),
+        yardsticks=study_tables.yardstick_table(study),
+        caveat=CAVEAT,
         cases=study_tables.case_table(study),
     )
 

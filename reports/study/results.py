@@ -8,6 +8,7 @@ from design.model.architecture import architecture_named
 from design.model.network import Network, RiskGroups
 from design.model.reach import Reach
 from design.model.timing import Timing
+from design.yardsticks.results import Yardsticks
 from reports.claims import is_closed
 
 Status = Literal["optimal", "feasible", "infeasible", "not found"]
@@ -72,7 +73,10 @@ class StudyRow:
 
 @dataclass(frozen=True)
 class Study:
-    """Every case tried on one network. `provenance` is JSON that records the options that they shared."""
+    """Every case tried on one network. `provenance` is JSON that records the options that they shared.
+
+    `reach`, `risk_groups` and `timing` held for every case. `yardsticks` are what other schemes would need.
+    """
 
     network: Network
     rows: tuple[StudyRow, ...]
@@ -81,6 +85,7 @@ class Study:
     reach: Reach | None = None
     risk_groups: RiskGroups = field(default_factory=dict)
     timing: Timing | None = None
+    yardsticks: Yardsticks | None = None
 
     def curves(self) -> dict[str, list[StudyRow]]:
         """The cases of each series, by rising price."""

@@ -5,11 +5,41 @@ from dataclasses import astuple, fields
 
 import pandas as pd
 
+from design.model.errors import counted
 from reports.claims import claim_words
 from reports.recovery.record import node_model
+from reports.recovery.replay_tables import frame
 from reports.study.break_even import break_even_prices, cheapest_choices
 from reports.study.results import Study, StudyRow
-from reports.text import NOTHING, percent, tenths, whole
+from reports.text import NOTHING, decimal, percent, tenths, whole
+
+
+def study_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """Every table of the study's report."""
+    return {
+        "results": results_table(study),
+        "cheapest": choice_table(study),
+        "break_even": break_even_table(study),
+        "joint": joint_table(study),
+        "side_by_side": evaluation_table(study),
+        "yardsticks": yardstick_table(study),
+    }
+
+
+def yardstick_table(study: Study) -> pd.DataFrame:
+    """The other schemes, beside the non-joint design with least spare capacity."""
+    if study.yardsticks is None:
+        return frame("scheme spare_km efficiency description", ())
+    rows = [(row.label, row.spare_km, row.efficiency, row.description) for row in study.yardsticks.rows]
+    designs = (row for row in study.rows if row.usable and not row.joint)
+    if best := min(designs, key=lambda row: row.protection_km or 0, default=None):
+        words = (
+            f"The non-joint design of this study with least spare capacity: {best.series} at alpha "
+            f"{decimal(best.alpha)}, with {counted(best.converters or 0, 'converter')}. Its arcs are connected "
+            "before the cut, and only the two end nodes act."
+        )
+        rows.insert(1, ("p-Cycles", best.protection_km, best.efficiency, words))
+    return frame("scheme spare_km efficiency description", rows)
 
 
 def results_table(study: Study) -> pd.DataFrame:
@@ -17,7 +47,7 @@ def results_table(study: Study) -> pd.DataFrame:
     table = pd.DataFrame(
         [astuple(row) for row in study.rows], columns=[field.name for field in fields(StudyRow)]
     )
-    return table.astype({"converters": "Int64", "ok": "boolean"})
+    return table.astype({"converters": "Int64", "regenerators": "Int64", "ok": "boolean"})
 
 
 def case_table(study: Study) -> pd.DataFrame:

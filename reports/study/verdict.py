@@ -4,10 +4,10 @@ from itertools import groupby
 
 from design.model.errors import counted, listed
 from design.model.timing import Timing
-from reports.claims import assumed_times, bridge_guesses, claim_about, is_closed
+from reports.claims import assumed_times, bridge_guesses, claim_about, is_closed, reach_checked
 from reports.study.break_even import cheapest_choices
 from reports.study.results import Study, StudyRow
-from reports.text import decimal
+from reports.text import decimal, whole
 
 
 def headline(study: Study) -> str:
@@ -30,9 +30,32 @@ def study_claims(study: Study) -> list[str]:
     nodes = [node.id for node in study.network.nodes]
     return [
         *_proofs(usable),
+        *_reach(study, usable),
+        *_risk_groups(study),
         *assumed_times(study.timing or Timing(), nodes, any(row.converters for row in usable)),
         *bridge_guesses(study.network),
     ]
+
+
+def _reach(study: Study, rows: list[StudyRow]) -> list[str]:
+    longest_km = max(
+        (row.longest_stretch_km for row in rows if row.longest_stretch_km is not None), default=None
+    )
+    sentences = reach_checked(study.reach, longest_km)
+    if study.reach:
+        counts = sorted(row.regenerators or 0 for row in rows)
+        how_many = " to ".join(dict.fromkeys(map(whole, (counts[0], counts[-1]))))
+        sentences.append(
+            f"Regenerators in a design: {how_many}. Each is two of its converters, and is in its cost."
+        )
+    return sentences
+
+
+def _risk_groups(study: Study) -> list[str]:
+    groups = study.risk_groups
+    return (
+        [f"Each audit also cuts {counted(len(groups), 'risk group')} ({listed(groups)})."] if groups else []
+    )
 
 
 def _proofs(rows: list[StudyRow]) -> list[str]:

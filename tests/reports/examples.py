@@ -1,14 +1,16 @@
 """Designs and studies to report on. None needs a solver."""
 
 import json
+import math
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
 from design.files.design_file import load_design
 from design.model.architecture import WP_ALWAYS
-from design.model.configuration import Cycle, Design, Lightpath, Protection
+from design.model.configuration import Cycle, Design, Lightpath, Protection, Summary
 from design.model.network import Demand, Network, Node, Span
+from design.model.reach import Reach
 from design.model.timing import Timing
 from reports.recovery.evidence import Evidence
 from reports.study.results import Study, StudyRow
@@ -93,6 +95,41 @@ def with_spur():
         lightpaths=(*design.lightpaths, Lightpath("L4", "E", "F", ("E-F",), (0,))),
         converters={**design.converters, "F": 0},
         unprotected=("E-F",),
+    )
+
+
+def regenerated(reach=Reach(km=700), **changes):  # noqa: B008
+    """The five-node design with regenerators on its cycle at C and E. Its longest stretch, B-A-C, is 600 km."""
+    design = five_node()
+    spans = tuple(
+        replace(span, gsnr_db=40 - 10 * math.log10(span.length_km)) for span in design.network.spans
+    )
+    equipped = {
+        "network": replace(design.network, spans=spans),
+        "cycles": (replace(design.cycles[0], regenerators=("C", "E")),),
+        "converters": {"A": 2, "B": 2, "C": 4, "D": 2, "E": 2},
+    }
+    return five_node(reach=reach, **equipped | changes)
+
+
+# The duct can be survived. In the river, the arc that protects A-B is cut too.
+DUCT = {"duct": ("B-C", "C-D")}
+RIVER = {"river": ("A-B", "D-E")}
+GROWTH = {
+    "source": "2025.json",
+    "lightpaths": ["L3"],
+    "cycles": ["P1"],
+    "converters": {"A": 2, "C": 4},
+    "fibers": {"C-D": 1},
+}
+
+
+def with_every_feature():
+    return regenerated(
+        risk_groups=DUCT | RIVER,
+        unprotected_groups=("river",),
+        provenance={"growth": GROWTH},
+        summary=Summary(added_cost=2400),
     )
 
 
@@ -200,7 +237,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attrs):
         self.tags.append((tag, dict(attrs)))
-        if tag in ("meta", "link"):
+        if tag in ("meta", "link", "img"):
             return
         self._open.append((tag, dict(attrs).get("id")))
         if tag == "tr":

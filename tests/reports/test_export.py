@@ -31,7 +31,12 @@ def words_in(svg):
 
 def test_the_tables_hold_the_measured_numbers(tmp_path):
     paths = write_tables(examples.with_everything(five_node()), tmp_path)
-    assert sorted(path.stem for path in paths) == sorted(TABLE_NAMES)
+    assert {path.stem for path in paths} == set(TABLE_NAMES) - {
+        "risk_groups",
+        "exposed_groups",
+        "margins",
+        "growth",
+    }
     times = {(row["span"], row["lightpath"]): row["restored_ms"] for row in read(tmp_path / "lightpaths.csv")}
     assert times == {
         ("A-B", "L3"): "25.5",
@@ -40,7 +45,7 @@ def test_the_tables_hold_the_measured_numbers(tmp_path):
         ("B-C", "L2"): "22.25",
     }
     assert len(read(tmp_path / "dual_cuts.csv")) == 7 * 6
-    assert (tmp_path / "findings.csv").read_text() == "code,message,span,node,cycle,lightpath\n"
+    assert (tmp_path / "findings.csv").read_text() == "code,message,span,node,cycle,lightpath,group\n"
     assert all(float(row["availability"] or 0) < 1 for row in read(tmp_path / "availability.csv"))
 
 
@@ -136,9 +141,9 @@ def test_figures_left_by_an_earlier_run_are_named_in_any_format(tmp_path):
 
 
 def test_every_figure_has_a_name_that_a_later_run_looks_for():
-    evidence = examples.with_everything(five_node())
+    evidence = examples.with_everything(examples.with_every_feature())
     plots = design_plots(evidence.design) | result_plots(evidence) | study_plots(examples.mixed_study())
-    assert sorted(plots) == sorted(FIGURE_NAMES)
+    assert set(plots) <= set(FIGURE_NAMES)
 
 
 def test_a_table_that_cannot_be_written_leaves_the_earlier_ones_whole(tmp_path):
@@ -152,5 +157,7 @@ def test_a_table_that_cannot_be_written_leaves_the_earlier_ones_whole(tmp_path):
 def test_the_manual_lists_every_column_of_every_table():
     manual = (examples.FIVE_NODE_FILE.parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
     listed = dict(re.findall(r"^\| `(\w+)\.csv` \|.*\| (.*) \|$", manual, flags=re.MULTILINE))
-    tables = recovery_tables(examples.with_everything(five_node()))
+    tables = recovery_tables(examples.with_everything(examples.with_every_feature()))
+    assert sorted(listed) == sorted(TABLE_NAMES)
+    listed = {name: listed[name] for name in tables}
     assert listed == {name: ", ".join(f"`{key}`" for key in table) for name, table in tables.items()}

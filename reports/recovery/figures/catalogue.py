@@ -1,32 +1,65 @@
 """The figures of a recovery report, by the names of their files. One with nothing to show is left out."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from design.model.configuration import Design
 from reports.canvas import Plot
+from reports.recovery.capacity import regenerators_by_node
 from reports.recovery.evidence import Evidence
-from reports.recovery.figures import failures, network, pools, recovery_time
+from reports.recovery.figures import failures, network, pools, reach, recovery_time
+from scenarios.scenario import Event
+from simulator.results import Availability, ConverterWhatIf, Replay
 
 
 def result_plots(evidence: Evidence) -> dict[str, Plot]:
-    replay = evidence.audit.replay
+    """The figures of all that was measured."""
+    plots = replay_plots(evidence.audit.replay, regenerators_by_node(evidence.design))
+    if evidence.scenario:
+        plots |= replay_plots(evidence.scenario, events=evidence.events)
+    if evidence.dual:
+        plots |= replay_plots(evidence.dual)
+    if evidence.availability:
+        plots |= availability_plots(evidence.availability)
+    if evidence.what_if:
+        plots |= what_if_plots(evidence.what_if)
+    return plots
+
+
+def replay_plots(
+    replay: Replay, regenerators: Mapping[str, int] | None = None, events: Sequence[Event] = ()
+) -> dict[str, Plot]:
+    """The figures of one replay. It holds neither its design's `regenerators` nor its scenario's `events`."""
+    if replay.kind == "scenario":
+        return {"scenario": partial(failures.dark_over_time, replay, events)} if replay.affected else {}
+    if replay.kind == "dual":
+        return {"dual_cuts": partial(failures.pair_losses, replay)} if replay.causes else {}
     plots: dict[str, Plot] = {}
     if any(any(use) for use in replay.pools.values()):
-        plots["pools"] = partial(pools.pool_use, replay.pools)
+        plots["pools"] = partial(pools.pool_use, replay.pools, regenerators or {})
     if replay.worst_cut:
         plots["timeline"] = partial(recovery_time.timeline, replay.worst_cut, replay.timing.budget_ms)
         plots["spread"] = partial(recovery_time.spread, replay)
-    if evidence.scenario and evidence.scenario.affected:
-        plots["scenario"] = partial(failures.dark_over_time, evidence.scenario, evidence.events)
-    if evidence.dual and evidence.dual.causes:
-        plots["dual_cuts"] = partial(failures.pair_losses, evidence.dual)
-    if evidence.availability and evidence.availability.lightpaths:
-        plots["availability"] = partial(failures.downtime, evidence.availability)
-    if evidence.what_if and any(curve.pool for curve in evidence.what_if.nodes):
-        plots["what_if"] = partial(pools.shrinking, evidence.what_if)
+    if replay.reach and replay.margins:
+        plots["margins"] = partial(reach.margins, replay.margins, replay.reach)
     return plots
+
+
+def availability_plots(availability: Availability) -> dict[str, Plot]:
+    """Each lightpath's downtime."""
+    return {"availability": partial(failures.downtime, availability)} if availability.lightpaths else {}
+
+
+def what_if_plots(what_if: ConverterWhatIf) -> dict[str, Plot]:
+    """Restorability as pools shrink."""
+    return (
+        {"what_if": partial(pools.shrinking, what_if)} if any(curve.pool for curve in what_if.nodes) else {}
+    )
 
 
 def design_plots(design: Design) -> dict[str, Plot]:
     """The page draws these two itself, so that the reader can choose parts of them."""
-    return {"network": partial(network.network_map, design), "channels": partial(network.channels, design)}
+    return {
+        "network": partial(network.network_map, design.network, design),
+        "channels": partial(network.channels, design),
+    }

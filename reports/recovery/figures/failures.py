@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from reports import palette
-from reports.canvas import FULL_WIDTH, canvas, legend_above, name_rows, whole_ticks
+from reports.canvas import FULL_WIDTH, ReportFigure, canvas, legend_above, name_rows, whole_ticks
 from reports.text import decimal, duration, short
 from scenarios.scenario import Event
 from simulator.results import Availability, Replay
@@ -20,7 +20,7 @@ _MOST_NAMED_SPANS = 45
 
 
 def dark_over_time(replay: Replay, events: Sequence[Event]) -> Figure:
-    """Switching takes milliseconds and repair takes hours, so long quiet spells are drawn shortened."""
+    """Switching takes milliseconds and repair takes hours, so long quiet periods are drawn shortened."""
     change: Counter[float] = Counter()
     for outage in (outage for cut in replay.cuts for outcome in cut.lightpaths for outage in outcome.outages):
         change[outage.start_ms] += 1
@@ -69,7 +69,9 @@ def pair_losses(replay: Replay) -> Figure:
         lost[index_of[cut.spans[0]], index_of[cut.spans[-1]]] = cut.affected - cut.restored
 
     named = len(spans) <= _MOST_NAMED_SPANS
-    figure = Figure(figsize=(FULL_WIDTH, 2.6 + 0.14 * len(spans) if named else 5.6), layout="constrained")
+    figure = ReportFigure(
+        figsize=(FULL_WIDTH, 2.6 + 0.14 * len(spans) if named else 5.6), layout="constrained"
+    )
     grid, causes = figure.subplots(1, 2, width_ratios=[2.3, 1])
     colours = sns.color_palette("mako_r", as_cmap=True).with_extremes(under="white", bad=palette.RULE)
     image = grid.imshow(lost, cmap=colours, vmin=0.5, interpolation="none", aspect="auto")

@@ -11,7 +11,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from reports import palette
-from reports.canvas import FULL_WIDTH, HALF_WIDTH, add_blocks, legend_above, name_rows, whole_ticks
+from reports.canvas import (
+    FULL_WIDTH,
+    HALF_WIDTH,
+    ReportFigure,
+    add_blocks,
+    legend_above,
+    name_rows,
+    whole_ticks,
+)
 from reports.text import decimal, short
 from simulator.results import ConverterWhatIf, PoolCurve, PoolUse
 
@@ -20,29 +28,42 @@ MOST_POOLS = 200
 
 _POOL: dict[str, Any] = {"facecolor": "white", "edgecolor": palette.INK, "linewidth": 0.8}
 _HELD: dict[str, Any] = {"facecolor": palette.SKY, "edgecolor": "white", "linewidth": 0, "hatch": "////"}
+_REGENERATING: dict[str, Any] = {
+    "facecolor": palette.GREEN,
+    "edgecolor": "white",
+    "linewidth": 0,
+    "hatch": "xxxx",
+}
 _TAKEN: dict[str, Any] = {"facecolor": palette.BLUE, "linewidth": 0}
 
 
-def pool_use(pools: Mapping[str, PoolUse]) -> Figure:
+def pool_use(pools: Mapping[str, PoolUse], regenerators: Mapping[str, int]) -> Figure:
     """Each node's pool as an outline, filled as far as its busiest cut fills it."""
     nodes = sorted(pools, key=lambda node: -pools[node].pool)[:MOST_POOLS]
     panels = min(4, math.ceil(len(nodes) / ONE_PANEL))
     rows = math.ceil(len(nodes) / panels)
     size = (HALF_WIDTH, 1.1 + 0.25 * rows) if panels == 1 else (FULL_WIDTH, 1.1 + 0.19 * rows)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = ReportFigure(figsize=size, layout="constrained")
     most = max(max(use) for use in pools.values())
+    regenerating = {node: min(2 * regenerators.get(node, 0), use.held) for node, use in pools.items()}
     for panel, axes in enumerate(figure.subplots(1, panels, squeeze=False)[0]):
         names = nodes[panel * rows : (panel + 1) * rows]
         uses = list(enumerate(pools[name] for name in names))
         add_blocks(axes, [(0, row - 0.36, use.pool, 0.72) for row, use in uses], _POOL)
-        add_blocks(axes, [(0, row - 0.22, use.held, 0.44) for row, use in uses], _HELD)
+        firsts = [regenerating[name] for name in names]
+        add_blocks(axes, [(0, row - 0.22, firsts[row], 0.44) for row, _ in uses], _REGENERATING)
+        add_blocks(
+            axes, [(firsts[row], row - 0.22, use.held - firsts[row], 0.44) for row, use in uses], _HELD
+        )
         add_blocks(axes, [(use.held, row - 0.22, use.peak - use.held, 0.44) for row, use in uses], _TAKEN)
         name_rows(axes, names, rows, most=20 if panels < 3 else 14)
         axes.set(xlabel="Converters", xlim=(0, most * 1.04))
         whole_ticks(axes.xaxis, 7 - panels)
     styles = {"pool": _POOL}
-    if any(use.held for use in pools.values()):
-        styles["always held"] = _HELD
+    if any(regenerating.values()):
+        styles["regenerators"] = _REGENERATING
+    if any(use.held > regenerating[node] for node, use in pools.items()):
+        styles["others held" if "regenerators" in styles else "always held"] = _HELD
     if any(use.peak > use.held for use in pools.values()):
         styles["taken in the busiest cut"] = _TAKEN
     legend_above(figure, [Patch(label=label, **style) for label, style in styles.items()])
@@ -50,7 +71,7 @@ def pool_use(pools: Mapping[str, PoolUse]) -> Figure:
 
 
 def shrinking(what_if: ConverterWhatIf) -> Figure:
-    figure = Figure(figsize=(FULL_WIDTH, 3.5), layout="constrained")
+    figure = ReportFigure(figsize=(FULL_WIDTH, 3.5), layout="constrained")
     together, alone = figure.subplots(1, 2)
     sns.lineplot(
         x=[point.converters for point in what_if.all_pools],

@@ -1,0 +1,1 @@
+"""Results as a notebook shows them, and the parts of a report as pandas and Matplotlib objects."""

@@ -1,0 +1,136 @@
+"""A result as a piece of HTML with no script, for the output of a cell."""
+
+import base64
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+
+from design.model.configuration import Design
+from design.model.network import Network
+from design.yardsticks.results import CAVEAT
+from reports.canvas import figure_files
+from reports.claims import bridge_guesses, claim_about, conditions_of, not_carried
+from reports.columns import TableView, table_view
+from reports.page import render_fragment
+from reports.recovery import record
+from reports.recovery.evidence import Evidence
+from reports.recovery.figures.network import network_map
+from reports.recovery.replay_tables import failure_table, finding_table, pair_table, replay_tables
+from reports.recovery.verdict import Verdict, audit_verdict, replay_verdict, verdict_on
+from reports.study.results import Study
+from reports.study.tables import case_table, yardstick_table
+from reports.study.verdict import headline, study_claims
+from simulator.results import Audit, Finding, Replay
+
+MOST_ROWS = 12
+MOST_CASES = 60
+
+_FATE = ("affected", "restored", "late", "causes", "worst_ms")
+
+
+class Excerpt(NamedTuple):
+    """The first rows of a table."""
+
+    title: str
+    view: TableView
+
+
+def html_of(result: Network | Design | Evidence | Audit | Replay | Study) -> str:
+    """A map and a summary, or a verdict and its main table. Nothing is simulated or solved for it."""
+    match result:
+        case Network():
+            return _mapped(result, None, record.network_facts(result), [])
+        case Design():
+            return _mapped(result.network, result, record.design_facts(result), _stated(result))
+        case Evidence():
+            return _judged(verdict_on(result), result.audit.findings, result.audit.replay)
+        case Audit():
+            return _judged(audit_verdict(result), result.findings, result.replay)
+        case Replay():
+            return _judged(replay_verdict(result), result.findings, result)
+        case Study():
+            return _compared(result)
+
+
+def _mapped(network: Network, design: Design | None, facts: record.Facts, sentences: Sequence[str]) -> str:
+    (svg,) = figure_files({"map": partial(network_map, network, design)}, ["svg"]).values()
+    name = network.name or "the network"
+    return render_fragment(
+        "notebook.html",
+        title=f"{design.architecture} design for {name}" if design else f"Network {network.name}".strip(),
+        # An image, since a notebook that is not trusted drops inline SVG.
+        image=base64.b64encode(svg).decode(),
+        facts=facts,
+        sentences=sentences,
+        warnings=network.warnings,
+    )
+
+
+def _stated(design: Design) -> list[str]:
+    gap = design.summary.gap if design.summary else None
+    claim = (
+        [] if gap is None else [claim_about("By its own summary, this design", gap, conditions_of(design))]
+    )
+    return [*claim, *not_carried(design), "Nothing here has been checked: pcycle.audit(design) does that."]
+
+
+def _judged(verdict: Verdict, findings: Sequence[Finding], replay: Replay) -> str:
+    return render_fragment(
+        "notebook.html",
+        tone=verdict.tone,
+        stamp=verdict.stamp,
+        title=verdict.headline,
+        sentences=[*verdict.reasons, *verdict.caveats, *verdict.further],
+        warnings=verdict.guesses,
+        excerpts=[_excerpt("Findings", finding_table(findings), ["code", "message"]), *_failures(replay)],
+    )
+
+
+def _failures(replay: Replay) -> list[Excerpt]:
+    if replay.kind == "scenario":
+        return [
+            _excerpt("Failures", failure_table(replay), ["at_ms", "failed_spans", "failed_nodes", *_FATE])
+        ]
+    if replay.kind == "dual":
+        pairs = pair_table(replay.cuts).sort_values("lost", ascending=False, kind="stable")
+        return [_excerpt("Pairs of cuts, the worst first", pairs, list(pairs.columns))]
+    tables = replay_tables(replay)
+    return [
+        _excerpt(
+            f"{title}, the worst first",
+            tables[name].sort_values(["lost", "worst_ms"], ascending=False, kind="stable"),
+            [key, "result", *_FATE, "longest_arc_km", "longest_stretch_km"],
+        )
+        for title, name, key in (("Risk groups", "risk_groups", "group"), ("Cuts", "cuts", "span"))
+        if name in tables
+    ]
+
+
+def _compared(study: Study) -> str:
+    keys = ["series", "alpha", "standing", "total_cost", "efficiency", "converters"]
+    keys += ["regenerators"] * bool(study.reach) + ["result", "worst_ms", "longest_stretch_km"]
+    sound = any(row.usable for row in study.rows) and all(row.ok is not False for row in study.rows)
+    guesses = bridge_guesses(study.network)
+    reasons = dict.fromkeys(f"{row.series}: {row.reason}" for row in study.rows if row.reason)
+    return render_fragment(
+        "notebook.html",
+        tone="" if sound else "fail",
+        title=headline(study),
+        sentences=[*(sentence for sentence in study_claims(study) if sentence not in guesses), *reasons],
+        warnings=guesses,
+        excerpts=[
+            _excerpt("Every case", case_table(study), keys, MOST_CASES),
+            _excerpt(
+                "Yardsticks", yardstick_table(study), ["scheme", "spare_km", "efficiency", "description"]
+            ),
+        ],
+        note=CAVEAT if study.yardsticks else "",
+    )
+
+
+def _excerpt(title: str, table: pd.DataFrame, keys: Sequence[str], most: int = MOST_ROWS) -> Excerpt:
+    """A column with nothing in it is left out."""
+    filled = [key for key in keys if (table[key].notna() & table[key].ne("")).any()]
+    return Excerpt(title, table_view(table, filled, most))

@@ -1,0 +1,161 @@
+"""The tables that follow from a replay alone, as pandas frames. They hold numbers and names as they are."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+
+import pandas as pd
+
+from design.model.network import Network
+from design.model.reach import Reach
+from reports.recovery.restorations import cut_result, is_converted, longest_stretch_km
+from reports.text import causes_in_words
+from simulator.results import Cut, Finding, Replay
+
+
+def frame(columns: str, rows: Iterable[Sequence[object]]) -> pd.DataFrame:
+    """A table that has its columns even when it has no rows."""
+    return pd.DataFrame(list(rows), columns=columns.split())
+
+
+def replay_tables(replay: Replay, network: Network | None = None) -> dict[str, pd.DataFrame]:
+    """The main table comes first. The one with a row per lightpath per cut is `lightpath_table`."""
+    if replay.kind == "dual":
+        return {"dual_cuts": pair_table(replay.cuts)}
+    if replay.kind == "scenario":
+        return _scenario(replay)
+    tables = {"cuts": _cuts(replay, network), "exposed": _exposed("span", replay.exposed)}
+    if replay.group_cuts:
+        tables["risk_groups"] = _risk_groups(replay)
+        tables["exposed_groups"] = _exposed("group", replay.exposed_groups)
+    if replay.reach:
+        tables["margins"] = _margins(replay, replay.reach)
+    return tables
+
+
+def finding_table(findings: Iterable[Finding]) -> pd.DataFrame:
+    """A row for each finding."""
+    columns = [field.name for field in fields(Finding)]
+    return frame(" ".join(columns), ([getattr(finding, key) for key in columns] for finding in findings))
+
+
+def pair_table(cuts: Iterable[Cut]) -> pd.DataFrame:
+    """A row for each ordered pair of cuts."""
+    return frame(
+        "first_cut second_cut affected restored lost causes",
+        ((cut.spans[0], cut.spans[-1], *_counts(cut), causes_in_words(cut.causes)) for cut in cuts),
+    )
+
+
+def pool_table(replay: Replay) -> pd.DataFrame:
+    """A row for each node's pool."""
+    return frame("node pool held peak", ((node, *use) for node, use in replay.pools.items()))
+
+
+def lightpath_table(replay: Replay) -> pd.DataFrame:
+    """A row for each lightpath in each cut, which is too long for a page."""
+    return frame(
+        "span lightpath restored_ms late cause cycle arc_km converted km_from_a stretch_km gsnr_db group",
+        (
+            (
+                *(outcome.span or cut.spans[0], outcome.id, outcome.restored_ms, outcome.late),
+                *(outcome.cause and outcome.cause.value, outcome.cycle, outcome.arc_km),
+                *(is_converted(outcome), outcome.km_from_a, outcome.stretch_km, outcome.gsnr_db, cut.group),
+            )
+            for cut in replay.cuts
+            for outcome in cut.lightpaths
+        ),
+    )
+
+
+def _counts(cut: Cut) -> tuple[int, int, int]:
+    return cut.affected, cut.restored, cut.affected - cut.restored
+
+
+_FATE = "result affected restored lost late causes worst_ms longest_arc_km"
+
+
+def _fate(cut: Cut, replay: Replay) -> tuple[object, ...]:
+    longest_km = max((outcome.arc_km or 0 for outcome in cut.lightpaths if outcome.ends), default=None)
+    causes = causes_in_words(cut.causes)
+    return cut_result(cut, replay), *_counts(cut), cut.late, causes, cut.worst_ms, longest_km
+
+
+def _cuts(replay: Replay, network: Network | None) -> pd.DataFrame:
+    """A replay does not hold its network, so with none the columns about a span's ends and length are left out."""
+    if network is None:
+        return frame(
+            f"span {_FATE} longest_stretch_km",
+            ((cut.spans[0], *_fate(cut, replay), longest_stretch_km(cut)) for cut in replay.single_cuts),
+        )
+    rows = []
+    for cut in replay.single_cuts:
+        span = network.span_by_id[cut.spans[0]]
+        peaks = (cut.converters_reached.get(end, cut.converters_held.get(end, 0)) for end in (span.a, span.b))
+        rows.append(
+            (span.id, span.a, span.b, span.length_km, *_fate(cut, replay), *peaks, longest_stretch_km(cut))
+        )
+    return frame(f"span a b length_km {_FATE} converters_a converters_b longest_stretch_km", rows)
+
+
+def _risk_groups(replay: Replay) -> pd.DataFrame:
+    return frame(
+        f"group failed_spans {_FATE} longest_stretch_km",
+        (
+            (cut.group, ", ".join(cut.spans), *_fate(cut, replay), longest_stretch_km(cut))
+            for cut in replay.group_cuts
+        ),
+    )
+
+
+def _exposed(what: str, lost: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    return frame(
+        f"{what} exposed lightpaths", ((name, len(ids), ", ".join(ids)) for name, ids in lost.items())
+    )
+
+
+def _margins(replay: Replay, reach: Reach) -> pd.DataFrame:
+    """Each distinct stretch, the one with least to spare first."""
+    rows = []
+    for stretch, uses in sorted(replay.stretch_uses().items(), key=lambda item: item[0].margin(reach)):
+        working = sum(use.cut is None for use in uses)
+        figures = (stretch.km, stretch.gsnr_db, stretch.margin(reach), working, len(uses) - working)
+        rows.append((stretch.start, stretch.end, *figures, ", ".join(stretch.spans)))
+    margin = "margin_db" if reach.km is None else "margin_km"
+    return frame(f"a b length_km gsnr_db {margin} working restorations spans", rows)
+
+
+def failure_table(replay: Replay) -> pd.DataFrame:
+    """A row for each set of overlapping failures of a scenario."""
+    return frame(
+        "at_ms failed_spans failed_nodes affected restored lost late terminating transit worst_ms causes",
+        (
+            (
+                *(cut.at_ms, ", ".join(cut.spans), ", ".join(cut.nodes), *_counts(cut)),
+                *(cut.late, cut.terminating, cut.transit, cut.worst_ms, causes_in_words(cut.causes)),
+            )
+            for cut in replay.cuts
+        ),
+    )
+
+
+def _scenario(replay: Replay) -> dict[str, pd.DataFrame]:
+    return {
+        "scenario_failures": failure_table(replay),
+        "scenario_outages": frame(
+            "lightpath start_ms end_ms dark_ms ended_by cause",
+            (
+                (
+                    *(outcome.id, outage.start_ms, outage.end_ms),
+                    None if outage.end_ms is None else outage.end_ms - outage.start_ms,
+                    *(outage.ended_by or "never", outage.cause and outage.cause.value),
+                )
+                for cut in replay.cuts
+                for outcome in cut.lightpaths
+                for outage in outcome.outages
+            ),
+        ),
+        "scenario_log": frame(
+            "at_ms position event node span lightpath detail",
+            ((entry.at_ms, entry.position, *entry[3:]) for entry in replay.log),
+        ),
+    }
