@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from pcycle.api.replaying import audit, availability, converter_what_if, simulate
     from pcycle.api.reporting import report, run
     from pcycle.api.timings import load_timing
+    from pcycle.notebook.results import figures, tables, to_networkx
     from pcycle.study.sweep import compare
     from reports.recovery.evidence import Evidence
     from reports.study.results import Study
@@ -55,6 +56,7 @@ __all__ = [
     "compare",
     "converter_what_if",
     "design",
+    "figures",
     "inspect",
     "load_design",
     "load_scenario",
@@ -64,6 +66,8 @@ __all__ = [
     "run",
     "save_design",
     "simulate",
+    "tables",
+    "to_networkx",
 ]
 
 _NAMES_BY_MODULE = {
@@ -78,6 +82,7 @@ _NAMES_BY_MODULE = {
     "pcycle.api.replaying": ("audit", "availability", "converter_what_if", "simulate"),
     "pcycle.api.reporting": ("report", "run"),
     "pcycle.api.timings": ("load_timing",),
+    "pcycle.notebook.results": ("figures", "tables", "to_networkx"),
     "pcycle.study.sweep": ("compare",),
     "reports.recovery.evidence": ("Evidence",),
     "reports.study.results": ("Study",),
@@ -92,6 +97,7 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
                 require_own_packages()
+                import_module("pcycle.notebook").enable_display()
                 found = getattr(import_module(module), name)
                 is_class = isinstance(found, type)
                 globals()[name] = found if is_class else import_module("pcycle.api.boundary").public(found)
@@ -105,3 +111,5 @@ def __dir__() -> list[str]:
 
 if sys.argv[:1] != ["-m"]:  # `python -m pcycle` reports it itself, without a traceback
     require_own_packages()
+    if "IPython" in sys.modules:  # where a result may be unpickled before any name is used
+        import_module("pcycle.notebook").enable_display()
