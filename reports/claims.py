@@ -10,7 +10,7 @@ from design.model.network import Network
 from design.model.reach import REACH_TOLERANCE, Reach
 from design.model.timing import Timing
 from reports.text import CLOSED_GAP, decimal, duration, gap_text, joined, whole
-from simulator.results import Audit, Replay
+from simulator.results import Audit, Propagation, Replay
 from simulator.results.stretch import margin as margin_of
 
 
@@ -56,11 +56,31 @@ def stated_proof(design: Design, audit: Audit) -> Summary:
     return replace(claim, working_km=audit.working_km)
 
 
-def caveats(replay: Replay) -> list[str]:
-    """What a replay's verdict assumed, and what it did not check."""
+def caveats(replay: Replay, propagation: Propagation | None = None) -> list[str]:
+    """What a verdict assumed, and what it did not check. `propagation` is an audit's, if GNPy was asked."""
+    reach = replay.reach
+    if reach is None and propagation and propagation.min_gsnr_db is not None:
+        reach = Reach(min_gsnr_db=propagation.min_gsnr_db)
     return [
-        *reach_checked(replay.reach, replay.longest_stretch_km, replay.lowest_gsnr_db),
+        *reach_checked(reach, replay.longest_stretch_km, replay.lowest_gsnr_db),
+        *(_propagated(propagation) if propagation else ()),
         *assumed_times(replay.timing, list(replay.pools), any(use.pool for use in replay.pools.values())),
+    ]
+
+
+def _propagated(full: Propagation) -> list[str]:
+    if full.lowest_gsnr_db is None:
+        return []
+    failing = ""
+    if full.min_gsnr_db is not None:
+        failing = (
+            f" Below {full.min_gsnr_db:g} dB: {full.failing_restorations:,} of"
+            f" {counted(full.restorations, 'restoration')}, and {counted(full.failing_working, 'working lightpath')}."
+        )
+    lowest = f"the lowest GSNR is {decimal(full.lowest_gsnr_db)} dB"
+    return [
+        f"GNPy propagated each distinct stretch in full ({full.stretches:,}): {lowest}.{failing}",
+        *full.notes,
     ]
 
 

@@ -47,7 +47,7 @@ def verdict_on(evidence: Evidence) -> Verdict:
     return replace(
         verdict,
         guesses=tuple(bridge_guesses(evidence.design.network)),
-        further=(*verdict.further, *_cost_claim(evidence), *_beyond_single_cuts(evidence)),
+        further=(*_cost_claim(evidence), *_beyond_single_cuts(evidence)),
     )
 
 
@@ -56,11 +56,7 @@ def audit_verdict(audit: Audit) -> Verdict:
     replay = audit.replay
     reasons = (*_every_cut(replay), *_faults(replay), *_exposure(replay))
     return Verdict(
-        _tone(audit.ok, replay),
-        _headline(audit),
-        reasons,
-        tuple(caveats(replay)),
-        further=_propagation(audit),
+        _tone(audit.ok, replay), _headline(audit), reasons, tuple(caveats(replay, audit.propagation))
     )
 
 
@@ -160,19 +156,6 @@ def _exposure(replay: Replay) -> list[str]:
                 " A cut there lasts until it is repaired."
             )
     return [*sentences, *not_carried(replay)]
-
-
-def _propagation(audit: Audit) -> tuple[str, ...]:
-    full = audit.propagation
-    if full is None or full.lowest_gsnr_db is None:
-        return ()
-    failing = (
-        "" if full.min_gsnr_db is None else f", and {full.failing_stretches:,} below {full.min_gsnr_db:g} dB"
-    )
-    return (
-        f"GNPy propagated each distinct stretch in full: {full.stretches:,} in all{failing}."
-        f" The lowest GSNR is {decimal(full.lowest_gsnr_db)} dB.",
-    )
 
 
 def _cost_claim(evidence: Evidence) -> list[str]:

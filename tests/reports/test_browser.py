@@ -136,6 +136,46 @@ def test_a_lost_lightpath_shows_its_cause(visit):
     assert (marked(page, "failed-arc"), marked(page, "arcs")) == (["A-B", "D-E"], ["A-B", "C-A"])
 
 
+@pytest.fixture(scope="module")
+def every_feature_html():
+    return render_recovery_page(examined(examples.with_every_feature(), allow_unprotected=True))
+
+
+def diamonds(page):
+    return page.locator("#map .node:has(.diamond:visible) text").all_text_contents()
+
+
+def test_regenerators_show_on_the_map_on_a_cycle_and_along_the_chosen_arc(visit, every_feature_html):
+    page = visit(every_feature_html)
+    assert diamonds(page) == ["C", "E"]
+    page.click(".card")
+    assert "Regenerators at C, E." in page.inner_text("#details")
+    page.select_option("#choose-span", label="A-B")
+    assert page.locator(".stretch:visible :nth-child(2)").all_inner_texts() == [
+        "500 km",
+        "400 km",
+        "500 km",
+        "200 km",
+    ]
+    assert diamonds(page) == ["B", "C", "E"]
+    page.select_option("#choose-span", label="B-C")
+    assert page.locator(".stretch:visible :nth-child(3)").all_inner_texts() == ["100 km to spare"]
+    assert diamonds(page) == []
+
+
+def test_a_risk_group_shows_on_the_map_when_it_is_chosen(visit, every_feature_html):
+    page = visit(every_feature_html)
+    page.click("#group-table td >> text=duct")
+    assert (marked(page, "cut"), page.locator("#cut-marks use").count()) == (["B-C", "C-D"], 2)
+    assert "2 of 2 lightpaths restored" in page.inner_text("#details")
+    page.select_option("#choose-group", label="river")
+    assert marked(page, "cut") == ["A-B", "D-E"]
+    assert "The group is left unprotected" in page.inner_text("#details")
+    assert page.inner_text("#group-table .chosen td") == "river"
+    page.click("#clear")
+    assert page.locator("#cut-marks use").count() == 0
+
+
 def test_the_keyboard_alone_is_enough(visit, five_node_html):
     page = visit(five_node_html)
     page.locator("nav a").last.focus()

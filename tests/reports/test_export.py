@@ -143,7 +143,7 @@ def test_figures_left_by_an_earlier_run_are_named_in_any_format(tmp_path):
 def test_every_figure_has_a_name_that_a_later_run_looks_for():
     evidence = examples.with_everything(examples.with_every_feature())
     plots = design_plots(evidence.design) | result_plots(evidence) | study_plots(examples.mixed_study())
-    assert set(plots) <= set(FIGURE_NAMES)
+    assert sorted(plots) == sorted(FIGURE_NAMES)
 
 
 def test_a_table_that_cannot_be_written_leaves_the_earlier_ones_whole(tmp_path):
@@ -158,6 +158,5 @@ def test_the_manual_lists_every_column_of_every_table():
     manual = (examples.FIVE_NODE_FILE.parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
     listed = dict(re.findall(r"^\| `(\w+)\.csv` \|.*\| (.*) \|$", manual, flags=re.MULTILINE))
     tables = recovery_tables(examples.with_everything(examples.with_every_feature()))
-    assert sorted(listed) == sorted(TABLE_NAMES)
-    listed = {name: listed[name] for name in tables}
+    assert sorted(tables) == sorted(TABLE_NAMES)
     assert listed == {name: ", ".join(f"`{key}`" for key in table) for name, table in tables.items()}

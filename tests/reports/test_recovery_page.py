@@ -45,7 +45,7 @@ def test_the_verdict_comes_first_with_the_measured_figures(passing):
 def test_the_table_of_cuts(passing):
     rows = {row["Span"]: list(row.values())[1:] for row in passing.rows("cut-table")}
     assert len(rows) == 7
-    assert rows["B-C"][:6] + rows["B-C"][-2:] == ["restored", "250", "2", "2", "22.2", "900", "2", "2"]
+    assert rows["B-C"] == ["restored", "250", "2", "2", "22.2", "900", "900", "2", "2"]
     assert rows["D-E"][:4] == ["no traffic", "300", "0", "0"]
 
 

@@ -5,13 +5,17 @@ import pytest
 
 from design.model.configuration import Summary
 from design.model.network import Demand
+from design.yardsticks.results import Yardsticks
 from reports.export import write_results_csv, write_study_figures
 from reports.study.break_even import break_even_prices, cheapest_choices
 from reports.study.measure import measured_row
 from reports.study.page import render_study_page
 from reports.study.results import StudyRow
+from reports.study.tables import standing
+from reports.study.verdict import study_claims
+from reports.text import NOTHING
 from simulator.audit import audit
-from tests.reports.examples import Page, case, five_node, mixed_study, study_of
+from tests.reports.examples import Page, case, five_node, mixed_study, regenerated, study_of
 
 
 @pytest.fixture(scope="module")
@@ -126,6 +130,56 @@ def test_a_network_with_no_traffic_has_no_efficiency_figure(tmp_path):
     study = study_of(empty, replace(empty, architecture="netVWP"))
     assert [path.name for path in write_study_figures(study, tmp_path)] == ["cost.svg", "converters.svg"]
     assert "efficiency" not in Page(render_study_page(study)).ids()
+
+
+def test_a_status_of_optimal_with_a_gap_is_not_called_optimal():
+    study = study_of(case("netVWP", 0, 400, 30, gap=0.0273, status="optimal"))
+    assert standing(study.rows[0]) == "within 2.73%"
+    assert study_claims(study)[0].startswith("One design is within 2.73% of its lower bound")
+
+
+def test_the_conditions_of_a_bound_are_in_its_sentence_its_row_and_the_page():
+    design = five_node(
+        summary=Summary("optimal", 800, 1500, 8, 3100, 3100), provenance={"conditions": ["a cap", "a guess"]}
+    )
+    row = measured_row(design, audit(design), joint=False)
+    page = Page(render_study_page(study_of(row, case("netVWP", 100, 4000, 30))))
+    claim = "is optimal: none is cheaper with these options"
+    assert f"* One design (wWPpWPaR) {claim} and with a cap and with a guess." in page.text("verdict")
+    assert f"One design (netVWP partly equipped) {claim}." in page.text("verdict")
+    assert [row["Status"] for row in page.rows("case-table")] == ["optimal", "optimal*"]
+    assert "* The bound holds with a cap and with a guess." in page.text("cases")
+
+
+def test_a_study_says_whether_reach_was_checked_and_counts_regenerators():
+    design = regenerated()
+    row = measured_row(design, audit(design), joint=False)
+    assert (row.regenerators, row.longest_stretch_km) == (2, 600)
+    assert (
+        "reach was not checked: the longest stretch without regeneration is 600 km"
+        in study_claims(study_of(row))[1]
+    )
+    page = Page(render_study_page(replace(study_of(row), reach=design.reach)))
+    assert "checked against 700 km" in page.text("verdict")
+    assert "Regenerators in a design: 2." in page.text("verdict")
+    assert page.rows("case-table")[0]["Regenerators"] == "2"
+
+
+def test_the_yardsticks_stand_beside_the_leanest_non_joint_design():
+    yardsticks = Yardsticks(
+        1000, 1365, 390, None, unfinished=("span_restoration_km",), notes=("Time ran out.",)
+    )
+    page = Page(render_study_page(replace(mixed_study(), yardsticks=yardsticks)))
+    assert [(row["Scheme"], row["Spare km"], row["Efficiency"]) for row in page.rows("yardstick-table")] == [
+        ("1+1", "1,365", "136.5%"),
+        ("p-Cycles", "400", "40.0%"),
+        ("Span restoration, weaker lower bound", "390", "39.0%"),
+        ("Shared backup paths", NOTHING, NOTHING),
+    ]
+    for words in ("count no converters", "must signal along the route", "Time ran out."):
+        assert words in page.text("yardsticks")
+    assert "1+1: 136.5%" in page.text("efficiency")
+    assert "Shared backup" not in page.text("efficiency")
 
 
 def test_results_csv(tmp_path):
