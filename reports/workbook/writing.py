@@ -1,0 +1,78 @@
+"""Write a design's workbook, but only one that opens again as the same design."""
+
+import io
+import zipfile
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from design.files.atomic import replacing
+from design.files.workbook import layout
+from design.files.workbook.notation import NotationError
+from design.files.workbook.reading import ABOUT_THE_WORKBOOK, design_from_grids
+from design.model.configuration import Design
+from design.model.errors import InputError
+from design.model.limits import MAX_UNPACKED_BYTES, MAX_VALUES, require_at_most
+from reports.workbook.derived import derived_tables
+from reports.workbook.guide import guide_table
+from reports.workbook.stored import stored_tables
+from reports.workbook.styling import workbook_bytes
+from reports.workbook.table import Table
+from simulator.results import Audit
+
+MAX_SHEET_ROWS = 1_048_576
+MAX_CELL_CHARACTERS = 32_767
+
+_TOO_LARGE = (
+    "This design is too large for a workbook. Keep it as JSON, and get its tables as CSV files with "
+    "pcycle report DESIGN -o report.html --csv FOLDER."
+)
+
+
+def write_workbook(design: Design, audit: Audit, path: str | PathLike[str]) -> None:
+    """Write the file whole or not at all. The same design and audit give the same bytes."""
+    file, network = str(path), design.network
+    warnings = tuple(each for each in network.warnings if not each.startswith(ABOUT_THE_WORKBOOK))
+    design = replace(design, network=replace(network, warnings=warnings))
+    # The longest sheet has both ends of every hop. Counting them first refuses a huge design quickly.
+    hops = sum(len(lightpath.spans) for lightpath in design.lightpaths)
+    require_at_most(2 * hops + 1, MAX_SHEET_ROWS, "rows", f"{file}, sheet {layout.SWITCHING!r}", _TOO_LARGE)
+    stored = _stored(design, file)
+    tables = [*derived_tables(design, audit.replay), *stored]
+    _require_room(tables, file)
+    data = workbook_bytes([guide_table(design, audit, [table.sheet for table in tables]), *tables])
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+    require_at_most(unpacked, MAX_UNPACKED_BYTES, "unpacked bytes", file, _TOO_LARGE)
+    with replacing(Path(path)) as scratch:
+        scratch.write_bytes(data)
+
+
+def _stored(design: Design, file: str) -> list[Table]:
+    """A design may fail its audit and still be written. One whose parts do not fit together cannot."""
+    try:
+        tables = stored_tables(design)
+        back = design_from_grids({table.sheet.name: table.grid() for table in tables}, file)
+    except NotationError as error:
+        cause = error.args[0]
+    except InputError as error:
+        cause = f"in {error.place}, {error.cause}"
+    else:
+        parts = ("lightpaths", "cycles", "converters", "protection")
+        if not (changed := [part for part in parts if getattr(back, part) != getattr(design, part)]):
+            return tables
+        cause = f"its {changed[0]} would not read back the same"
+    remedy = "Mend what pcycle audit finds in it, and export it again."
+    raise InputError(file, f"the design cannot be written as a workbook: {cause}", remedy)
+
+
+def _require_room(tables: list[Table], file: str) -> None:
+    cells = sum((len(table.rows) + 1) * len(table.sheet.columns) for table in tables)
+    require_at_most(cells, MAX_VALUES, "cells", file, _TOO_LARGE)
+    for sheet, rows in tables:
+        place = f"{file}, sheet {sheet.name!r}"
+        require_at_most(len(rows) + 1, MAX_SHEET_ROWS, "rows", place, _TOO_LARGE)
+        texts = {cell for row in rows for cell in row if isinstance(cell, str)}
+        longest = max((len(text.encode("utf-16-le")) // 2 for text in texts), default=0)  # as Excel counts
+        remedy = "Shorten the names, or design shorter cycles with `max_hops`."
+        require_at_most(longest, MAX_CELL_CHARACTERS, "characters in one cell", place, remedy)
