@@ -13,7 +13,10 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import pcycle
-from design.model.configuration import Design
+from design.model.architecture import NET_VWP
+from design.model.configuration import Cycle, Design, Lightpath, Protection
+from design.model.network import Network, Node, Span
+from design.model.plan import CycleArc
 from simulator.availability import availability
 from simulator.replay import simulate
 
@@ -21,7 +24,9 @@ Result = TypeVar("Result")
 
 LOAD = 10
 REPEATS = 3
-MOST_RATIO = 1.5  # cost per lightpath hit at ten times the load, over that at the plain load
+MOST_RATIO = 1.5  # cost per lightpath hit at ten times the load or arc length, over the plain cost
+ENTRIES = 20_000
+RING_SIZES = (50, 500)
 MOST_SECONDS = 60.0  # "seconds rather than minutes"
 
 
@@ -55,6 +60,35 @@ def multiplied(design: Design, copies: int) -> Design:
     )
 
 
+def long_ring(size: int, entries: int, hops: int = 10) -> Design:
+    """A ring that is as full of lightpaths as of cycles, so that every arc has `size - 1` spans."""
+    load = entries // size
+    nodes = [f"N{at}" for at in range(size)]
+    spans = tuple(
+        Span(f"S{at}", nodes[at], nodes[(at + 1) % size], 5 + at * 37 % 101 / 7, 2 * load)
+        for at in range(size)
+    )
+    ring = tuple(span.id for span in spans)
+    lightpaths, cycles, plan = [], [], []
+    for copy in range(load):
+        turn = copy // 8 % size  # as in a real design, a cycle has several copies
+        cycle = Cycle(f"P{copy}", ring[turn:] + ring[:turn], (0,) * size)
+        cycles.append(cycle)
+        for first in range(0, size, hops):
+            route = cycle.spans[first : first + hops]
+            a, b = nodes[(first + turn) % size], nodes[(first + turn + len(route)) % size]
+            name = f"L{len(lightpaths)}"
+            lightpaths.append(Lightpath(name, a, b, route, (0,) * len(route)))
+            for hop, span in enumerate(route, first):
+                plan.append(
+                    Protection(span, name, cycle.id, CycleArc(cycle.spans, (hop - 1) % size, size - 1, -1))
+                )
+    network = Network(tuple(map(Node, nodes)), spans)
+    return Design(
+        network, NET_VWP, 0, tuple(lightpaths), tuple(cycles), dict.fromkeys(nodes, 4 * load), tuple(plan)
+    )
+
+
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     started = time.process_time()
     return work(), time.process_time() - started
@@ -72,17 +106,18 @@ def every_single_cut(design: Design) -> Cost:
     return Cost(replay.affected, seconds, peak_bytes)
 
 
-def scaling(design: Design) -> bool:
-    print("germany50, every single cut")
-    print("  load      hit  seconds  peak MB  us per hit  bytes per hit")
-    costs = [every_single_cut(multiplied(design, copies)) for copies in (1, LOAD)]
-    for copies, (hits, seconds, peak) in zip((1, LOAD), costs, strict=True):
+def scaling(title: str, designs: dict[str, Design]) -> bool:
+    """Whether a lightpath hit costs about the same in the second design as in the first."""
+    print(f"{title}, every single cut")
+    print("                 hit  seconds  peak MB  us per hit  bytes per hit")
+    costs = [every_single_cut(design) for design in designs.values()]
+    for name, (hits, seconds, peak) in zip(designs, costs, strict=True):
         per_hit = f"{seconds / hits * 1e6:10.0f}  {peak / hits:13,.0f}"
-        print(f"  {copies:3}x  {hits:7,}  {seconds:7.2f}  {peak / 1e6:7.1f}  {per_hit}")
+        print(f"  {name:>9}  {hits:7,}  {seconds:7.2f}  {peak / 1e6:7.1f}  {per_hit}")
     light, heavy = costs
     more_hits = heavy.hits / light.hits
     ratios = heavy.seconds / light.seconds / more_hits, heavy.peak_bytes / light.peak_bytes / more_hits
-    print(f"  per hit, {LOAD}x over 1x: time {ratios[0]:.2f}, memory {ratios[1]:.2f} (target {MOST_RATIO})")
+    print(f"  per hit, second over first: time {ratios[0]:.2f}, memory {ratios[1]:.2f} (target {MOST_RATIO})")
     return max(ratios) <= MOST_RATIO
 
 
@@ -113,7 +148,11 @@ def main(arguments: list[str] | None = None) -> int:
         else pcycle.design("topohub:sndlib/germany50", uniform=1, gap=0.1, time_limit_s=30)
     )
     cost239 = pcycle.load_design(files.cost239) if files.cost239 else pcycle.design("cost239")
-    met = [scaling(germany50), overlapping(cost239)]
+    met = [
+        scaling("germany50", {f"{copies}x load": multiplied(germany50, copies) for copies in (1, LOAD)}),
+        scaling("A ring", {f"{size} nodes": long_ring(size, ENTRIES) for size in RING_SIZES}),
+        overlapping(cost239),
+    ]
     print("Every target is met." if all(met) else "A target is missed.")
     return 0 if all(met) else 1
 

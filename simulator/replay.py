@@ -52,8 +52,10 @@ def simulate(
         raise InputError(option, "the scenario has events of its own", f"Leave out {option} or the scenario.")
     chosen = list(dict.fromkeys([cuts] if isinstance(cuts, str) else cuts))
     for span in chosen:
-        if span not in design.risk_groups:
-            check_span_exists(design.network, span, "--cut")
+        if span in design.network.span_by_id:
+            continue
+        for name in design.risk_groups.get(span) or [span]:
+            check_span_exists(design.network, name, "--cut")
     require_known_nodes(Timing(nodes=scenario.timing.nodes), design.network, scenario.source or "scenario")
     plant = Plant(design, scenario.timing.applied_to(timing or design.timing or Timing()))
     if scenario.events:
@@ -77,7 +79,7 @@ def replay_failure_sets(
     failure_sets = plant.failure_sets
     if chosen:
         named = {each.group or each.spans[0]: each for each in reversed(failure_sets)}
-        failure_sets = [named[name] for name in chosen if name in named]
+        failure_sets = [named[name] for name in chosen]
     # These stay in this process: sending a design to workers costs more than cutting each span once.
     played = _replay_all(plant, [(each,) for each in failure_sets], log, map, progress)
     return judge(plant, "single", played, allow_unprotected)

@@ -1,6 +1,5 @@
 """`converter_what_if`: every single cut and risk group again, with fewer converters and the same plan."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
@@ -138,20 +137,21 @@ def _try(plant: Plant, cases: Sequence[_Case]) -> list[int]:
 
 
 @collector_paused()
-def _replay(plant: Plant, holdings: Holdings, spans: Spans) -> tuple[int, Counter[str]]:
+def _replay(plant: Plant, holdings: Holdings, spans: Spans) -> tuple[int, dict[str, int]]:
     """How many lightpaths are restored, and the converter peaks.
 
     Where the cuts are matters only if there are several, since it decides which is served first.
     """
     lost: set[Trail] = set()
-    peaks: Counter[str] = Counter()
+    peaks: dict[str, int] = {}
     for share in (0, 1)[: len(spans)]:
         simulation = Simulation(plant, holdings=holdings)
         for span in spans:
             simulation.cut(span, share * plant.network.span_by_id[span].length_km)
         simulation.settle()
         lost.update(lightpath for lightpath, service in simulation.monitor.services.items() if service.dark)
-        peaks |= Counter({name: node.pool.peak for name, node in simulation.fabric.nodes.items()})
+        for name, node in simulation.fabric.nodes.items():
+            peaks[name] = max(node.pool.peak, peaks.get(name, 0))
     return len(simulation.monitor.services) - len(lost), peaks
 
 

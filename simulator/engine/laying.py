@@ -1,8 +1,7 @@
 """Lays a design's lightpaths and cycles as trails, walked span by span and checked on the way."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
 from itertools import accumulate
 
 from design.model.configuration import Cycle, Design, Lightpath
@@ -28,7 +27,7 @@ def lay_trails(
 
 
 class _Installer:
-    """Copies of a sound cycle share one walk and one set of measurements."""
+    """Sound trails that go the same way share one walk and one set of measurements."""
 
     def __init__(
         self, design: Design, latencies: Latencies, limit: ReachLimit | None, findings: list[Finding]
@@ -39,23 +38,18 @@ class _Installer:
         self._limit = limit
         self._findings = findings
         self._survey = survey_of(design.network, limit)
-        self._sound: dict[tuple[tuple[str, ...], tuple[str, ...]], Trail] = {}
+        self._sound: dict[Hashable, Trail] = {}
 
     def lay(self, written: Lightpath | Cycle, index: int) -> Trail:
-        is_ring, key = isinstance(written, Cycle), (written.spans, written.regenerators)
+        ends = (written.a, written.b) if isinstance(written, Lightpath) else None
+        is_ring, key = ends is None, (ends, written.spans, written.regenerators)
+        fixed = self._architecture.fixed_cycles if is_ring else self._architecture.fixed_working
+        trail = Trail(written.id, index, is_ring, not fixed, written.spans, written.wavelengths)
         whole = len(written.wavelengths) == len(written.spans)
-        if is_ring and whole and (like := self._sound.get(key)):
-            trail = replace(
-                like,
-                id=written.id,
-                index=index,
-                spans=written.spans,
-                wavelengths=written.wavelengths,
-                shifts=(),
-            )
+        if whole and (like := self._sound.get(key)):
+            trail.nodes, trail.hop_of, trail.position_of = like.nodes, like.hop_of, like.position_of
+            trail.regenerated_at, trail.route, trail.elapsed = like.regenerated_at, like.route, like.elapsed
         else:
-            fixed = self._architecture.fixed_cycles if is_ring else self._architecture.fixed_working
-            trail = Trail(written.id, index, is_ring, not fixed, written.spans, written.wavelengths)
             faults = list(self._walk(trail, written))
             if not whole:
                 counts = f"has {len(trail.wavelengths)} wavelengths for {len(trail.spans)} spans"
@@ -64,7 +58,7 @@ class _Installer:
             if trail.nodes:
                 faults += _place_regenerators(trail, written.regenerators)
                 faults += self._measure(trail)
-            if is_ring and not faults:
+            if not faults:
                 self._sound[key] = trail
             self._findings += faults
         if whole and not trail.converts and len(set(trail.wavelengths)) > 1:

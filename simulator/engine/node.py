@@ -74,9 +74,12 @@ class ConverterPool:
 
     def take(self, count: int) -> None:
         """Take converters that are idle. Nothing queues here, since a detour needs both its ends at once."""
-        if not self.store.get(count).triggered:
+        left = self.idle - count
+        if left < 0:
             raise RuntimeError("a converter pool was overdrawn")
-        self.peak = max(self.peak, self.size - self.idle)
+        self.store.get(count)
+        if self.size - left > self.peak:
+            self.peak = self.size - left
 
     def give_back(self, count: int) -> None:
         """Return converters that were taken."""

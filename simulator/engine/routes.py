@@ -26,7 +26,7 @@ class Ruler:
             amounts if len(marks) == len(sums) else tuple(sums[b] - sums[a] for a, b in pairwise(marks))
         )
         whole_blocks = range(_BLOCK, len(self._sections) + 1, _BLOCK)
-        self._blocks = tuple(max(self._sections[end - _BLOCK : end]) for end in whole_blocks)
+        self._blocks = tuple([max(self._sections[end - _BLOCK : end]) for end in whole_blocks])
 
     def between(self, start: int, end: int) -> int:
         """The amount between two positions, in either order, whatever marks lie between."""

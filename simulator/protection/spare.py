@@ -27,22 +27,29 @@ class SpareCapacity:
         for other in neighbours:
             if arc.overlaps(other.arc):
                 return Blocked(Cause.ARC_TAKEN, other.link.lightpath.id)
-        ends = (self._fabric.node(link.span.a), self._fabric.node(link.span.b))
-        needs = [self._need(ends[side].id, neighbours) if link.converted[side] else 0 for side in SIDES]
-        for node, need in zip(ends, needs, strict=True):
-            if need and node.pool.idle < need:
-                return Blocked(Cause.POOL_EMPTY, node.id)
-        for node, need in zip(ends, needs, strict=True):
-            if need:
-                node.pool.take(need)
+        a, b = link.span.a, link.span.b
+        needs = [
+            self._need(a, neighbours) if link.converted[0] else 0,
+            self._need(b, neighbours) if link.converted[1] else 0,
+        ]
+        if needs[0] or needs[1]:
+            pools = self._fabric.node(a).pool, self._fabric.node(b).pool
+            for side in SIDES:
+                if pools[side].idle < needs[side]:
+                    return Blocked(Cause.POOL_EMPTY, end_node(link.span, side))
+            for side in SIDES:
+                if needs[side]:
+                    pools[side].take(needs[side])
         detour = Detour(link, arc, needs)
         neighbours.append(detour)
         self.detours[detour] = None
         return detour
 
     def _need(self, node: str, neighbours: list[Detour]) -> int:
-        ending = [other for other in neighbours if node in (other.link.span.a, other.link.span.b)]
-        return self._conversion.taken(len(ending))
+        ending = 0
+        for other in neighbours:
+            ending += node in (other.link.span.a, other.link.span.b)
+        return self._conversion.taken(ending)
 
     def release(self, detour: Detour) -> None:
         """Give back its arc and converters, if it still has them."""

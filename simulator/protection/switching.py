@@ -126,23 +126,28 @@ class Switching:
 
     def _connect(self, node: OpticalNode, detours: list[Detour], side: int) -> None:
         now, connect = self._monitor.now, node.cross_connect.connect
+        arrivals: dict[Ticks, list[Detour]] = {}
         for detour in detours:
             if not detour.closing:
                 for inlet, patch in _patches(detour, side):
                     connect(inlet, patch)
                 detour.ready[side] = now
-                # There is one of these for each lightpath and direction, and a process would cost three events.
-                self._env.timeout(detour.arc.delay).callbacks.append(partial(self._arrive, detour, 1 - side))
+                arrivals.setdefault(detour.arc.delay, []).append(detour)
+        for delay, together in arrivals.items():
+            # These are most of a replay's events, and a process would cost three for each.
+            self._env.timeout(delay).callbacks.append(partial(self._arrive, together, 1 - side))
 
-    def _arrive(self, detour: Detour, side: int, _: simpy.Event) -> None:
+    def _arrive(self, detours: list[Detour], side: int, _: simpy.Event) -> None:
         """The time has come for the far end's signal to reach `side`; the trace tells whether it does."""
-        if detour.closing:
-            return
-        detour.arrived[side] = self._monitor.now
-        if self._monitor.keeps_log and not any(map(detour.arc.crosses, self._fabric.dark_spans)):
-            self._note_each("arrived", [detour], side)
-        if detour.arrived[1 - side] is not None:
-            self.check(self._monitor.services[detour.link.lightpath], detour.link, detour)
+        now = self._monitor.now
+        for detour in detours:
+            if detour.closing:
+                continue
+            detour.arrived[side] = now
+            if self._monitor.keeps_log and not any(map(detour.arc.crosses, self._fabric.dark_spans)):
+                self._note_each("arrived", [detour], side)
+            if detour.arrived[1 - side] is not None:
+                self.check(self._monitor.services[detour.link.lightpath], detour.link, detour)
 
     def _give_up(self, detour: Detour) -> Steps:
         span = detour.link.span

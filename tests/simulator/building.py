@@ -12,6 +12,7 @@ from design.model.configuration import Cycle, Design, Lightpath, Protection
 from design.model.network import Demand, Network, Node, Span
 from design.model.timing import Timing
 from scenarios.scenario import Action, Event, Scenario
+from simulator.playback.plant import Plant
 from simulator.replay import simulate
 
 # The timing of the worked example: 0.005 ms per km, 3 ms to detect, 10 to switch, 15 to tune.
@@ -109,6 +110,30 @@ def random_design(seed, architecture, most_lightpaths=8):
     return replace(
         design, converters={node: held[node] + draw.choice([0, 2, 3, 4, 8]) for node in design.converters}
     )
+
+
+def with_regenerators(design, seed, planned=False):
+    """The design with some regenerators, and converters for them. If `planned`, some entries `convert`."""
+    draw, spans, added = random.Random(seed), design.network.span_by_id, Counter()
+
+    def equipped(trail, converts):
+        ends = Counter(end for name in trail.spans for end in (spans[name].a, spans[name].b))
+        nodes = tuple(node for node, count in ends.items() if count == 2 and draw.random() < 0.3)
+        added.update(() if converts else nodes * 2)
+        return replace(trail, regenerators=nodes)
+
+    architecture = design.architecture
+    design = replace(
+        design,
+        lightpaths=tuple(equipped(each, not architecture.fixed_working) for each in design.lightpaths),
+        cycles=tuple(equipped(each, not architecture.fixed_cycles) for each in design.cycles),
+        converters={node: size + added[node] for node, size in design.converters.items()},
+    )
+    if not planned:
+        return design
+    share = 0.3 * (architecture is WP_IF_REQUIRED)
+    plan = tuple(replace(entry, convert=draw.random() < share) for entry in Plant(design).plan)
+    return replace(design, protection=plan)
 
 
 def held_converters(design):

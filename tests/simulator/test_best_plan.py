@@ -4,13 +4,23 @@ from itertools import product
 
 import pytest
 
-from design.model.architecture import ARCHITECTURES, NET_WP, VWP_CYCLES
+from design.model.architecture import ARCHITECTURES, NET_WP, VWP_CYCLES, WP_IF_REQUIRED
 from design.model.configuration import Protection
+from design.model.reach import Reach
 from simulator.audit import audit
 from simulator.playback.plant import Plant
 from simulator.protection.arcs import arcs_for
 from simulator.replay import simulate
-from tests.simulator.building import EXAMPLE_TIMING, build, changed, fates, five_node, pools, random_design
+from tests.simulator.building import (
+    EXAMPLE_TIMING,
+    build,
+    changed,
+    fates,
+    five_node,
+    pools,
+    random_design,
+    with_regenerators,
+)
 
 CYCLES = five_node().cycles
 
@@ -73,16 +83,25 @@ def score(cut):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
-@pytest.mark.parametrize("seed", range(12))
-def test_no_plan_replays_better_than_the_one_worked_out(seed, architecture):
+@pytest.mark.parametrize(
+    ("seed", "reach_km"),
+    [
+        *((seed, None) for seed in range(12)),
+        *(pytest.param(seed, 1600, marks=pytest.mark.slow) for seed in range(20)),
+    ],
+)
+def test_no_plan_replays_better_than_the_one_worked_out(seed, reach_km, architecture):
     design = random_design(seed, architecture, most_lightpaths=4)
+    if reach_km:
+        design = replace(with_regenerators(design, seed), reach=Reach(km=reach_km))
     design = replace(design, timing=replace(design.timing, budget_ms=32))
     load = Counter(span for lightpath in design.lightpaths for span in lightpath.spans)
     span = design.network.span_by_id[max(load, key=lambda name: load[name] * (load[name] <= 3))]
     arcs = [
-        (name, tuple(arc.via))
+        (name, tuple(arc.via), convert)
         for name, cycle in Plant(design).sound_cycles.items()
         for arc in arcs_for(span, cycle)
+        for convert in (False, True)[: 1 + bool(reach_km and architecture is WP_IF_REQUIRED)]
     ]
     on_span = [lightpath.id for lightpath in design.lightpaths if span.id in lightpath.spans]
     plans = (

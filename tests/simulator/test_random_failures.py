@@ -1,6 +1,7 @@
 """Random cuts, repairs, and node and converter failures, with the model checked from outside at each step."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from hypothesis import settings
@@ -8,11 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from design.model.architecture import ARCHITECTURES, Access
+from design.model.reach import Reach
 from simulator.engine.clock import ticks
 from simulator.engine.fabric import Blocked
 from simulator.playback.plant import Plant
 from simulator.playback.simulation import Simulation
-from tests.simulator.building import random_design
+from tests.simulator.building import random_design, with_regenerators
 
 PICK = st.integers(0, 50)
 PAUSE_MS = st.sampled_from([0, 0.5, 3, 4, 11, 25, 100, 1003, 1012, 3000])
@@ -22,6 +24,10 @@ class Failures(RuleBasedStateMachine):
     @initialize(seed=st.integers(0, 500), architecture=st.sampled_from(ARCHITECTURES))
     def install(self, seed, architecture):
         self.design = random_design(seed, architecture)
+        if seed % 2:  # with a reach that every working route meets, and many a detour does not
+            self.design = with_regenerators(self.design, seed)
+            longest_km = max(path.working_path().longest_km for path in Plant(self.design).lightpaths)
+            self.design = replace(self.design, reach=Reach(km=longest_km + 700))
         self.plant = Plant(self.design)
         self.simulation = Simulation(self.plant, log=True)
 
@@ -98,7 +104,7 @@ class Failures(RuleBasedStateMachine):
         arcs_ending = Counter()
         for detour in self.detours():
             link = detour.link
-            differs = link.lightpath.wavelengths[0] != link.arc.cycle.wavelengths[0]
+            differs = link.entry.convert or link.lightpath.wavelengths[0] != link.arc.cycle.wavelengths[0]
             for node in (link.span.a, link.span.b):
                 arcs_ending[node, link.entry.cycle] += 1
                 taken[node] += 2 * (

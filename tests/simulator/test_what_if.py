@@ -7,7 +7,7 @@ from simulator import what_if as what_if_module
 from simulator.playback.plant import Plant
 from simulator.replay import simulate
 from simulator.what_if import converter_what_if
-from tests.simulator.building import five_node, pools, random_design
+from tests.simulator.building import five_node, pools, random_design, with_regenerators
 
 
 def test_the_five_node_curves():
@@ -38,6 +38,9 @@ def test_every_point_is_what_a_full_replay_gives_and_the_smallest_pools_are_tigh
     seed, has_plan, architecture
 ):
     design = random_design(seed, architecture)
+    if has_plan and seed % 2:
+        groups = {"duct": ("S0", "S3"), "bridge": ("S1", "S3")}
+        design = replace(with_regenerators(design, seed), risk_groups=groups)
     design = replace(design, protection=Plant(design).plan if has_plan else None)
     result = converter_what_if(design)
     for curve in result.nodes:
