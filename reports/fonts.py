@@ -56,8 +56,9 @@ def _families_for(characters: set[str]) -> tuple[list[str], set[str]]:
     return families, characters
 
 
-def _plain_faces_first(path: str) -> tuple[bool, bool, str]:
-    return "sans" not in path.lower(), "regular" not in path.lower(), path
+def _plain_faces_first(path: str) -> tuple[bool, bool, int, str]:
+    """A family's upright face is called regular, or has the shortest name."""
+    return "sans" not in path.lower(), "regular" not in path.lower(), len(path), path
 
 
 def _lacking(font_file: str, characters: Iterable[str]) -> set[str]:

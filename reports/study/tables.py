@@ -73,6 +73,10 @@ def choice_table(study: Study) -> pd.DataFrame:
     rows = []
     for choice in cheapest_choices(study):
         best, second = choice.best, choice.runner_up
+        rivals = (
+            row for row in study.rows if row.alpha == best.alpha and row.architecture != best.architecture
+        )
+        conditional = any(row.conditions for row in rivals)
         rows.append(
             {
                 "alpha": best.alpha,
@@ -84,7 +88,7 @@ def choice_table(study: Study) -> pd.DataFrame:
                 "dearer_by": (second.total_cost or 0) / best.total_cost - 1
                 if second and best.total_cost
                 else None,
-                "order": second and ("proved" if choice.settled else "not proved"),
+                "order": second and (f"proved{'*' * conditional}" if choice.settled else "not proved"),
             }
         )
     return pd.DataFrame(rows)

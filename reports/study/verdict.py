@@ -63,11 +63,14 @@ def _proofs(rows: list[StudyRow]) -> list[str]:
     alike: dict[tuple[bool, bool, str], list[StudyRow]] = {}
     for row in rows:
         alike.setdefault((row.gap is None, is_closed(row.gap), row.conditions), []).append(row)
+    by_series = len({row.conditions for row in rows}) > 1
     sentences = []
     for (unbounded, _, conditions), some in alike.items():
-        which = "" if len(alike) == 1 else f" ({listed(dict.fromkeys(row.series for row in some))})"
-        subject = "One design" if len(some) == 1 else f"Each of {counted(len(some), 'design')}"
+        subject = "one design" if len(some) == 1 else f"each of {counted(len(some), 'design')}"
+        if conditions and not unbounded:
+            subject += " marked *"
+        if by_series:
+            subject += f" ({listed(dict.fromkeys(row.series for row in some))})"
         gap = None if unbounded else max(row.gap or 0 for row in some)
-        star = "* " if conditions and not unbounded else ""  # as in the tables
-        sentences.append(star + claim_about(subject + which, gap, [conditions] if conditions else []))
+        sentences.append(claim_about(f"For its own case, {subject}", gap, [conditions] if conditions else []))
     return sentences

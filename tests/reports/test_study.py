@@ -135,7 +135,9 @@ def test_a_network_with_no_traffic_has_no_efficiency_figure(tmp_path):
 def test_a_status_of_optimal_with_a_gap_is_not_called_optimal():
     study = study_of(case("netVWP", 0, 400, 30, gap=0.0273, status="optimal"))
     assert standing(study.rows[0]) == "within 2.73%"
-    assert study_claims(study)[0].startswith("One design is within 2.73% of its lower bound")
+    assert study_claims(study)[0].startswith(
+        "For its own case, one design is within 2.73% of its lower bound"
+    )
 
 
 def test_the_conditions_of_a_bound_are_in_its_sentence_its_row_and_the_page():
@@ -143,11 +145,12 @@ def test_the_conditions_of_a_bound_are_in_its_sentence_its_row_and_the_page():
         summary=Summary("optimal", 800, 1500, 8, 3100, 3100), provenance={"conditions": ["a cap", "a guess"]}
     )
     row = measured_row(design, audit(design), joint=False)
-    page = Page(render_study_page(study_of(row, case("netVWP", 100, 4000, 30))))
+    page = Page(render_study_page(study_of(row, case("netVWP", 100, 400, 1))))
     claim = "is optimal: none is cheaper with these options"
-    assert f"* One design (wWPpWPaR) {claim} and with a cap and with a guess." in page.text("verdict")
-    assert f"One design (netVWP partly equipped) {claim}." in page.text("verdict")
+    assert f"one design marked * (wWPpWPaR) {claim} and with a cap and with a guess." in page.text("verdict")
+    assert f"one design (netVWP partly equipped) {claim}." in page.text("verdict")
     assert [row["Status"] for row in page.rows("case-table")] == ["optimal", "optimal*"]
+    assert page.rows("choices")[0]["Order"] == "proved*"
     assert "* The bound holds with a cap and with a guess." in page.text("cases")
 
 
