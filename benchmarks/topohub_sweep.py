@@ -12,7 +12,7 @@ from collections import Counter
 from enum import StrEnum
 
 import pcycle
-from design.files.readers.formats.topohub import topohub_keys
+from design.files.readers.graphs.topohub import topohub_keys
 
 GROUPS = ("sndlib/", "topozoo/")
 

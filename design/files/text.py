@@ -81,7 +81,7 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> Decoded:
         raise InputError(
             f"{place}, line {line}",
             f"a byte here is not valid {stated or 'UTF-8'}",
-            "Save the file as UTF-8 (for a network, --encoding can name another encoding).",
+            "Save the file as UTF-8 (for a network, `encoding` can name another encoding).",
         ) from error
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

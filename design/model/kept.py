@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from design.model.configuration import Cycle, Lightpath
+from design.model.configuration import Cycle, Lightpath, Protection
 from design.model.network import Span
 
 
@@ -16,3 +16,4 @@ class Kept:
     converters: Mapping[str, int] = field(default_factory=dict)
     spans: tuple[Span, ...] = ()
     source: str = "the kept design"
+    protection: tuple[Protection, ...] = ()  # the earlier plan, which may change

@@ -19,10 +19,12 @@ MAX_WAVELENGTHS = 4_096
 MAX_FIBERS = 10_000
 MAX_LIGHTPATHS = 1_000_000
 MAX_SPAN_KM = 1_000_000
+MAX_RISK_GROUPS = 10_000
+MAX_GROUP_SPANS = 1_000  # in one risk group
 
 FEWER_LIGHTPATHS = (
-    "If the demands are bit rates, give the rate of one lightpath with --channel-rate; "
-    "or replace them with --uniform 1."
+    "If the demands are bit rates, give the rate of one lightpath with `channel_rate`; "
+    "or replace them with `uniform=1`."
 )
 
 

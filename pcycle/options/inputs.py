@@ -26,3 +26,8 @@ class InputKeywords(TypedDict, total=False):
     columns: Annotated[str | None, _flag("LIST", "The columns of a table of spans, such as id,a,b,km.")]
     encoding: Annotated[str | None, _flag("NAME", "For files that are not Unicode, such as cp1250.")]
     decimal: Annotated[str | None, _flag("MARK", "point or comma, where a table leaves 1.234 in doubt.")]
+    length_from: Annotated[str | None, _flag("NAME", "The column or edge attribute that holds the lengths.")]
+    length_unit: Annotated[str | None, _flag("UNIT", "The unit of those lengths: km, m, mi, ft or nmi.")]
+    no_span: Annotated[
+        float | None, _flag("VALUE", "What means no span in a matrix of distances, such as 999.")
+    ]

@@ -4,7 +4,19 @@
 `meaning` then makes a `Network` of it by rules that are the same for every format.
 """
 
+from design.files.readers.meaning.safeguards import bridge_guesses
 from design.files.readers.options import InputOptions, Source
+from design.files.readers.plant.kept import KeptSource, read_kept
+from design.files.readers.plant.risks import RiskSource, read_risk_groups
 from design.files.readers.reading import read_network
 
-__all__ = ["InputOptions", "Source", "read_network"]
+__all__ = [
+    "InputOptions",
+    "KeptSource",
+    "RiskSource",
+    "Source",
+    "bridge_guesses",
+    "read_kept",
+    "read_network",
+    "read_risk_groups",
+]

@@ -1,12 +1,14 @@
 """What a file says, before it is given a meaning. Every format is read into this one form."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal, NamedTuple
 
 from design.model.limits import MAX_NODES, MAX_ROWS, MAX_SPANS, require_at_most
 
-Part = Literal["spans", "nodes", "demands"]
+Part = Literal["spans", "nodes", "demands", "risk groups", "lightpaths"]
+Ends = tuple[str, str]
 
 
 class Frame(Enum):
@@ -22,6 +24,8 @@ class Reverse(Enum):
     """What a link from B to A is, beside one from A to B."""
 
     SAME_SPAN = auto()
+    PROBABLY_SAME_SPAN = auto()  # the file does not say that its links have a direction
+    ONLY_SPAN = auto()  # the file has no parallel spans, so a repeat from A to B is the same span too
     PARALLEL_SPAN = auto()
     BY_MAJORITY = auto()  # the same span if most of the file is listed both ways
 
@@ -58,6 +62,12 @@ class RawLink(NamedTuple):
     id: str = ""
     fibers: int | None = None
     wavelengths: int | None = None
+    gsnr_db: float | None = None
+    groups: tuple[str, ...] = ()
+
+    @property
+    def ends(self) -> Ends:
+        return self.a, self.b
 
 
 class RawTraffic(NamedTuple):
@@ -65,6 +75,19 @@ class RawTraffic(NamedTuple):
     a: str
     b: str
     value: float
+
+
+class Guess(NamedTuple):
+    """A reading that could be wrong. The other one has `more` spans, `fewer`, or nodes that are the `same`.
+
+    A `usual` guess is only a note, unless it decides whether a span is a bridge.
+    """
+
+    text: str
+    more: Sequence[Ends] = ()
+    fewer: Sequence[Ends] = ()
+    same: Sequence[Ends] = ()
+    usual: bool = False
 
 
 @dataclass
@@ -79,10 +102,23 @@ class RawNetwork:
     reverse: Reverse = Reverse.SAME_SPAN
     amount: Amount = Amount.OWN_UNIT
     named_by_key: bool = False  # in a table the keys are names, and labels only other names
-    traffic_by_position: bool = False  # the keys of `nodes` say nothing but their order
+    by_position: bool = False  # the keys of `nodes` say nothing but their order
     tables: dict[Part, "RawNetwork"] = field(default_factory=dict)  # a workbook's other sheets
+    aliases: dict[str, str] = field(default_factory=dict)  # other names for the keys of nodes
+    states_parallels: bool = False  # the file declares that a repeated link is another span
+    length_unit: str = ""  # of all the lengths, where `length_unit` could name another
+    traffic_unit: str = ""
+    possible_lengths: list[str] = field(default_factory=list)  # unused columns or attributes of numbers
+    gnpy_content: dict[str, object] | bytes | None = None  # for GNPy itself to read
+    options_used: set[str] = field(default_factory=set)  # of those that only some formats take
+    unused: dict[str, dict[str, None]] = field(default_factory=dict)
+    guesses: list[Guess] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def pass_over(self, kind: str, names: Iterable[object]) -> None:
+        """Record the sheets, columns or other `kind` of thing that are in the file and are not used."""
+        self.unused.setdefault(kind, {}).update(dict.fromkeys(map(str, names)))
 
     def add_node(self, node: RawNode) -> None:
         require_at_most(len(self.nodes) + 1, MAX_NODES, "nodes", node.place)

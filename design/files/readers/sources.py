@@ -2,13 +2,16 @@
 
 import re
 import sys
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from design.files.readers.formats.recognition import KNOWN_FORMATS, refuse_if_not_read, syntax_of
 from design.files.readers.options import InputOptions, Source
 from design.files.readers.raw import Part, RawNetwork
 from design.files.readers.tables.delimited import SEPARATOR_NAMES, split_text
+from design.files.readers.tables.grid import Grid
 from design.files.readers.tables.parts import read_part
 from design.files.text import decode, read_bytes
 from design.model.errors import InputError
@@ -16,17 +19,8 @@ from design.model.errors import InputError
 _TOPOHUB = "topohub:"
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED_STARTS = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
-_SNIFFED_CHARACTERS = 20_000
-_SYNTAX_BY_CONTENT = {
-    "xml": r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network)\b)",
-    "json": r'\A\s*(\[\s*)?\{\s*["}]',
-    "sndlib": r"\A\s*\?SNDlib|^[ \t]*(NODES|LINKS|DEMANDS)[ \t]*\([ \t]*$",
-    "gml": r'^[ \t]*(\w+ +"[^"\n]*" +)?graph\s*\[',
-    "edge dictionaries": r"^[^\s#]+ \S+ \{('.*)?\} *$",
-    "table": r"\A[\w\" ]+([,;\t][\w\" ()]+)+$",
-}
-_SYNTAX_BY_SUFFIX = {".xml": "xml", ".graphml": "xml", ".n2p": "xml", ".json": "json", ".gml": "gml"}
-_KNOWN_FORMATS = "pcycle reads SNDlib, GML, GraphML, Net2Plan, GNPy and node-link files, and tables."
+# Code pages in which the second byte of a letter can be a backslash or a bar.
+_DOUBLE_BYTE = ("cp932", "gbk", "big5")
 
 
 def source_name(source: Source) -> str:
@@ -43,15 +37,15 @@ def load(source: Source, part: Part, options: InputOptions) -> RawNetwork:
     """What a source says. `part` is what it was given for, which a bare table cannot tell."""
     given: Any = source
     if _is_topohub(source):
-        from design.files.readers.formats.topohub import read_topohub
+        from design.files.readers.graphs.topohub import read_topohub
 
-        return read_topohub(str(source)[len(_TOPOHUB) :], str(source))
+        return read_topohub(str(source)[len(_TOPOHUB) :], str(source), options)
     if isinstance(source, str | PathLike):
         return _load_file(Path(source), part, options)
     if _is_instance(source, "networkx", "Graph"):
-        from design.files.readers.formats.networkx_graph import read_graph
+        from design.files.readers.graphs.networkx_graph import read_graph
 
-        return read_graph(given, "the graph")
+        return read_graph(given, "the graph", options)
     if _is_instance(source, "pandas", "DataFrame"):
         from design.files.readers.tables.frames import frame_grid
 
@@ -62,6 +56,26 @@ def load(source: Source, part: Part, options: InputOptions) -> RawNetwork:
         f"a {type(source).__name__} cannot be read",
         "Give a path, a NetworkX graph or a pandas frame.",
     )
+
+
+def load_grids(source: Source, part: Part, options: InputOptions) -> dict[str, Grid] | str:
+    """The tables in a frame, a workbook or a delimited text, by sheet. Any other text is given as it is."""
+    given: Any = source
+    if _is_instance(source, "pandas", "DataFrame"):
+        from design.files.readers.tables.frames import frame_grid
+
+        return {"": frame_grid(given, f"the frame of {part}", part)}
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            f"the {part}", f"a {type(source).__name__} cannot be read", "Give a path or a pandas frame."
+        )
+    data, place = read_bytes(Path(source)), str(source)
+    if data.startswith(_WORKBOOK_STARTS):
+        from design.files.readers.tables.sheets import read_sheets
+
+        return read_sheets(data, place)
+    text = decode(data, place, options.encoding).text
+    return {"": split_text(text, place, part)} if syntax_of(text, Path(source).suffix) == "table" else text
 
 
 def _is_topohub(source: object) -> bool:
@@ -75,6 +89,8 @@ def _is_instance(source: object, library: str, class_name: str) -> bool:
 
 def _load_file(path: Path, part: Part, options: InputOptions) -> RawNetwork:
     data, place = read_bytes(path), str(path)
+    if b"\0" in data[:200]:
+        refuse_if_not_read(path.suffix.lower(), place)
     if data.startswith(_WORKBOOK_STARTS):
         return _load_workbook(data, place, part, options)
     if data.startswith(_PACKED_STARTS):
@@ -82,83 +98,94 @@ def _load_file(path: Path, part: Part, options: InputOptions) -> RawNetwork:
     text, guessed = decode(data, place, options.encoding)
     if not text.strip():
         raise InputError(place, "the file is empty", f"Give a file of {part}.")
-    raw = _load_text(text, _syntax(text, path.suffix), place, part, options)
+    syntax = syntax_of(text, path.suffix)
+    try:
+        raw = _load_text(text, syntax, place, part, options)
+    except InputError as error:
+        for encoding in _DOUBLE_BYTE if guessed else ():
+            with suppress(InputError):
+                _load_text(decode(data, place, encoding).text, syntax, place, part, options)
+                break
+        else:
+            raise
+        raise InputError(
+            error.place,
+            "the encoding is neither UTF-8 nor Windows-1252",
+            f"Save the file as UTF-8, or name its encoding: it can be read with `encoding={encoding}`.",
+        ) from error
     if guessed and (letter := re.search(r"[^\x00-\x7f]", text)):
         before = re.split(r"\W", text[max(0, letter.start() - 20) : letter.start()])[-1]
         word = before + letter[0] + re.split(r"\W", text[letter.end() : letter.end() + 20])[0]
         raw.warnings.append(
             f"it is not Unicode, so it is read as Windows-1252, which gives {word!r}. "
-            "If that is wrong, name the encoding with --encoding."
+            "If that is wrong, name the encoding with `encoding`."
         )
     return raw
 
 
-def _syntax(text: str, suffix: str) -> str:
-    """Content decides. The suffix only chooses whose error a damaged file gets."""
-    start = text[:_SNIFFED_CHARACTERS]
-    for syntax, pattern in _SYNTAX_BY_CONTENT.items():
-        if re.search(pattern, start, re.IGNORECASE | re.MULTILINE):
-            return syntax
-    return _SYNTAX_BY_SUFFIX.get(suffix.lower(), "table")
-
-
 def _load_text(text: str, syntax: str, place: str, part: Part, options: InputOptions) -> RawNetwork:
+    refuse_if_not_read(syntax, place)
     match syntax:
         case "xml":
-            return _load_xml(text, place, part)
+            return _load_xml(text, place, part, options)
         case "json":
-            return _load_json(text, place)
+            return _load_json(text, place, options)
         case "sndlib":
             from design.files.readers.formats.sndlib import read_sndlib_native
 
             return read_sndlib_native(text, place)
         case "gml":
-            from design.files.readers.formats.gml import read_gml
+            from design.files.readers.graphs.gml import read_gml
 
-            return read_gml(text, place)
+            return read_gml(text, place, options)
         case "edge dictionaries":
-            from design.files.readers.formats.networkx_graph import read_dictionary_edge_list
+            from design.files.readers.graphs.networkx_graph import read_dictionary_edge_list
 
-            return read_dictionary_edge_list(text, place)
+            return read_dictionary_edge_list(text, place, options)
     grid = split_text(text, place, part)
     raw = RawNetwork(place, f"a table separated by {SEPARATOR_NAMES[grid.separator or ' ']}")
     return read_part(raw, grid, part, options)
 
 
-def _load_xml(text: str, place: str, part: Part) -> RawNetwork:
-    from design.files.readers.formats import graphml, net2plan, sndlib, xml_document
+def _load_xml(text: str, place: str, part: Part, options: InputOptions) -> RawNetwork:
+    from design.files.readers.formats import net2plan, sndlib, xml_document
+    from design.files.readers.graphs import graphml
 
     root = xml_document.parse_xml(text, place)
+    refuse_if_not_read(root.tag, place)
     tags = {child.tag for child in root.children}
     if root.tag == "graphml":
-        return graphml.read_graphml(root, place)
+        return graphml.read_graphml(root, place, options)
     if root.tag == "network" and tags & {"networkstructure", "demands"}:
         return sndlib.read_sndlib_xml(root, place)
     if root.tag == "network" and tags & {"physicaltopology", "demandset", "layer", "node"}:
         return net2plan.read_net2plan(root, place, part)
-    raise InputError(
-        place, f"this XML (<{root.tag[:40]}>) is not GraphML, SNDlib or Net2Plan", _KNOWN_FORMATS
-    )
+    raise InputError(place, f"this XML (<{root.tag[:40]}>) is not GraphML, SNDlib or Net2Plan", KNOWN_FORMATS)
 
 
-def _load_json(text: str, place: str) -> RawNetwork:
-    from design.files.readers.formats import gnpy_json, json_document, node_link
+def _load_json(text: str, place: str, options: InputOptions) -> RawNetwork:
+    from design.files.readers.formats import gnpy_json, json_document
+    from design.files.readers.graphs import geojson, node_link
 
     document = json_document.parse_json(text, place)
     if isinstance(document, dict):
         if document.get("format") == "pcycle-design":
-            raise InputError(
-                place, "this is a design, not a network", "Give it to audit, simulate or report."
-            )
-        if topology := gnpy_json.gnpy_topology(document):
-            return gnpy_json.read_gnpy_json(topology, place)
+            raise _not_a_network(place)
+        if "features" in document and document.get("type") == "FeatureCollection":
+            return geojson.read_geojson(document, place, options)
+        if raw := gnpy_json.read_gnpy_json(document, place, options):
+            return raw
         if {"edges", "links"} & document.keys():
-            return node_link.read_node_link(document, place)
+            return node_link.read_node_link(document, place, options)
     raise InputError(
         place,
-        "this JSON has neither edges or links (node-link) nor elements (GNPy) at its top",
-        _KNOWN_FORMATS,
+        "this JSON has neither edges or links (node-link), elements (GNPy) nor features (GeoJSON) at its top",
+        KNOWN_FORMATS,
     )
+
+
+def _not_a_network(place: str) -> InputError:
+    return InputError(place, "this is a design, not a network", "Give it to audit, simulate or report.")
 
 
 def _load_workbook(data: bytes, place: str, part: Part, options: InputOptions) -> RawNetwork:
@@ -167,4 +194,7 @@ def _load_workbook(data: bytes, place: str, part: Part, options: InputOptions) -
     from design.files.readers.tables.workbook import read_workbook
 
     grids = read_sheets(data, place)
-    return read_gnpy_workbook(grids, place, options) or read_workbook(grids, place, part, options)
+    if part != "demands" and (raw := read_gnpy_workbook(grids, place, options)):
+        raw.gnpy_content = data
+        return raw
+    return read_workbook(grids, place, part, options)

@@ -8,15 +8,24 @@ from numbers import Real
 from design.files.readers.raw import Frame, Position
 from design.model.errors import InputError
 from design.model.limits import MAX_NAME_CHARACTERS, MAX_ROWS, MAX_SPAN_KM, require_at_most
+from design.model.reach import MAX_GSNR_DB
 
-_KM_PER_UNIT = {
+KM_PER_UNIT = {
     **dict.fromkeys(("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"), 1.0),
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 0.001),
     **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
     **dict.fromkeys(("ft", "feet"), 0.0003048),
     "nmi": 1.852,
 }
-LENGTH_UNITS = tuple(_KM_PER_UNIT)
+USE_A_LENGTH_UNIT = "Use km, m, mi, ft or nmi."
+_GBPS_PER_UNIT = {"k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
+_RATE_UNIT = re.compile(
+    r"(?<![a-z])(?:([kmgt])(?:bps|b/?s|bit|b\b)|([kmgt])(?:ilo|ega|iga|era) ?bit)", re.IGNORECASE
+)
+_WITH_RATE = re.compile(
+    r"(?:(\d{1,6}) ?[x*\u00d7] ?)?(\d[\d.,]*) ?([mgt])(?:b?e|b(?:it)?s?(?:[/p]s)?)?", re.IGNORECASE
+)
+_NO_VALUE = ("", "-", "--", "\u2013", "\u2014", "?", "nan", "+nan", "na", "n/a", "#n/a", "none", "null")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-z]+)\.?", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -31,6 +40,16 @@ def lines(text: str, place: str) -> list[str]:
 
 def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
+
+
+def is_absent(value: object) -> bool:
+    """Blank, or one of the marks that stand for a value which nobody has."""
+    return as_text(value).lower() in _NO_VALUE
+
+
+def is_number(value: object) -> bool:
+    """Whether this is a number, or text that reads as one with or without a unit of length."""
+    return not isinstance(value, bool) and bool(_NUMBER.fullmatch(as_text(split_unit(value)[0])))
 
 
 def shown(value: object) -> str:
@@ -112,7 +131,7 @@ def optional_count(value: object, place: str, what: str, most: int) -> int | Non
 def split_unit(value: object) -> tuple[object, str]:
     """`12 km` as its number and its unit. Anything else has no unit."""
     match = _WITH_UNIT.fullmatch(value.strip()) if isinstance(value, str) and len(value) < 60 else None
-    return (match[1], match[2].lower()) if match and match[2].lower() in _KM_PER_UNIT else (value, "")
+    return (match[1], match[2].lower()) if match and match[2].lower() in KM_PER_UNIT else (value, "")
 
 
 def length_km(value: object, place: str, unit: str = "") -> float | None:
@@ -121,17 +140,49 @@ def length_km(value: object, place: str, unit: str = "") -> float | None:
         return None
     value, own_unit = split_unit(value)
     unit = own_unit or unit.lower() or "km"
-    if unit not in _KM_PER_UNIT:
-        raise InputError(place, f"the length unit {shown(unit)} is not known", "Use km, m, mi, ft or nmi.")
+    if unit not in KM_PER_UNIT:
+        raise InputError(place, f"the length unit {shown(unit)} is not known", USE_A_LENGTH_UNIT)
     result = amount(value, place, "the length")
-    if _KM_PER_UNIT[unit] != 1:
-        result = round(result * _KM_PER_UNIT[unit], 9)
-    require_at_most(result, MAX_SPAN_KM, "km in one span", place, "Check the number and its unit.")
+    if KM_PER_UNIT[unit] != 1:
+        result = round(result * KM_PER_UNIT[unit], 9)
+    require_at_most(result, MAX_SPAN_KM, "km in one span", place, "Check the number, or give `length_unit`.")
     return result
 
 
+def gbps_per_unit(text: str) -> float | None:
+    """The size of the unit of bit rate that a text names, if it names one."""
+    unit = _RATE_UNIT.search(text)
+    return _GBPS_PER_UNIT[(unit[1] or unit[2]).lower()] if unit else None
+
+
+def split_rate(value: object) -> tuple[str, float] | None:
+    """`400G` or `2x100 Gbps` as its number, and what to multiply that by for Gbit/s."""
+    rate = _WITH_RATE.fullmatch(value.strip()) if isinstance(value, str) else None
+    return (rate[2], int(rate[1] or 1) * _GBPS_PER_UNIT[rate[3].lower()]) if rate else None
+
+
+def gsnr_db(value: object, place: str) -> float | None:
+    """A span's GSNR, with or without `dB` after it."""
+    if is_absent(value):
+        return None
+    bare = value.lower().removesuffix("db") if isinstance(value, str) else value
+    result = number(bare, place, "the GSNR")
+    if abs(result) > MAX_GSNR_DB:
+        raise InputError(place, f"the GSNR is {result:g} dB", "Give it in dB, not as a ratio.")
+    return result
+
+
+def group_names(value: object, place: str) -> tuple[str, ...]:
+    """The risk groups in one cell or attribute. Spaces separate only numbers, since names may hold them."""
+    if not isinstance(value, list | tuple):
+        text = as_text(value).strip("[]")
+        value = text.split() if text.replace(" ", "").isdecimal() else re.split(r"[,;|]", text)
+    return tuple(optional_name(item, place).strip("'\"") for item in value if not is_absent(item))
+
+
 def position(x: object, y: object, frame: Frame, place: str) -> Position | None:
-    if is_blank(x) and is_blank(y):
+    """None where a coordinate is absent, which matters only if a span has to be measured."""
+    if is_absent(x) or is_absent(y):
         return None
     if frame is not Frame.DEGREES:
         return Position(number(x, place, "the x coordinate"), number(y, place, "the y coordinate"), frame)

@@ -1,1 +1,1 @@
-"""One reader for each of the other tools' formats."""
+"""The formats of planning tools, and the JSON and XML that they are written in."""

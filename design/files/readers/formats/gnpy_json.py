@@ -1,18 +1,23 @@
-"""GNPy's JSON topology, plain or as YANG: one-way chains of fibres and amplifiers between ROADMs."""
+"""GNPy's JSON, plain or as YANG: one-way chains of fibres and amplifiers between ROADMs, and services."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass, field
 
 from design.files.readers import values
-from design.files.readers.formats.json_document import JsonObject, as_object, objects
-from design.files.readers.raw import Frame, RawLink, RawNetwork, RawNode
+from design.files.readers.formats.json_document import JsonObject, as_object, holder, objects
+from design.files.readers.options import InputOptions
+from design.files.readers.raw import Amount, Frame, RawLink, RawNetwork, RawNode, RawTraffic
+from design.files.readers.tables.parts import EACH_SERVICE
 from design.model.errors import InputError, counted, did_you_mean, listed
 
 _SITE_PREFIX = re.compile(r"^(roadm|trx)[ _-]+(?=.)", re.IGNORECASE)
 _FIBERS = ("fiber", "ramanfiber")
 _TERMINALS = ("roadm", "transceiver")
 _KINDS = (*_TERMINALS, *_FIBERS, "edfa", "multiband_amplifier", "fused")
+_ELEMENT_KEYS = ("uid", "type", "metadata", "params", "length", "length_units")
+_SERVICE_KEYS = ("source", "destination", "path-constraints", "te-bandwidth", "path_bandwidth")
+_BPS_PER_GBPS = 1e9
 
 
 @dataclass(eq=False)
@@ -24,16 +29,47 @@ class _Element:
     onward: list["_Element"] = field(default_factory=list, repr=False)
 
 
-def gnpy_topology(document: JsonObject) -> JsonObject | None:
-    """The object that holds the elements, if this is a GNPy file."""
-    for candidate in (document, *document.values()):
-        if isinstance(candidate, dict) and isinstance(candidate.get("elements"), list):
-            return candidate
-    return None
+def read_gnpy_json(document: JsonObject, place: str, options: InputOptions) -> RawNetwork | None:
+    """What a topology, a file of services or a request with both says. None if this is none of them."""
+    topology, services = holder(document, "elements"), holder(document, "path-request")
+    if topology is None and services is None:
+        return None
+    raw = RawNetwork(place, "a GNPy JSON topology" if topology else "GNPy services", states_parallels=True)
+    if topology:
+        _add_topology(raw, topology)
+    if services:
+        _add_services(raw, services, options)
+    return raw
 
 
-def read_gnpy_json(topology: JsonObject, place: str) -> RawNetwork:
-    raw = RawNetwork(place, "a GNPy JSON topology")
+def _add_services(raw: RawNetwork, services: JsonObject, options: InputOptions) -> None:
+    """Services run between transceivers, which a network in another format knows only by their sites."""
+    raw.amount = Amount.LIGHTPATHS if options.channel_rate is None else Amount.BIT_RATE
+    if options.channel_rate is None:
+        raw.notes.append(EACH_SERVICE)
+    else:
+        raw.traffic_unit = "Gbit/s"
+    sites: dict[str, RawNode] = {}
+    for at, request in objects(services, "path-request", raw.place):
+        ends = values.ends(request.get("source"), request.get("destination"), at)
+        constraints = as_object(request.get("path-constraints"), f"{at}.path-constraints")
+        line = as_object(constraints.get("te-bandwidth"), f"{at}.path-constraints.te-bandwidth")
+        value = 1.0
+        if options.channel_rate is not None:
+            value = values.amount(_given(line, "path_bandwidth"), at, "the path_bandwidth") / _BPS_PER_GBPS
+        a, b = (raw.aliases.get(end, end) for end in ends)
+        raw.add_traffic(RawTraffic(at, a, b, value))
+        sites |= {end: RawNode(at, end, _SITE_PREFIX.sub("", end)) for end in ends}
+        raw.pass_over(
+            "keys of services", (key for key in (*request, *constraints, *line) if key not in _SERVICE_KEYS)
+        )
+    raw.pass_over("keys", (key for key in services if key not in ("path-request", "elements", "connections")))
+    if not raw.nodes:
+        raw.nodes, raw.named_by_key = list(sites.values()), True
+
+
+def _add_topology(raw: RawNetwork, topology: JsonObject) -> None:
+    place, raw.gnpy_content = raw.place, topology
     by_uid = _elements(topology, place)
     elements, connections = list(by_uid.values()), _connect(topology, by_uid, place)
     walked: set[_Element] = set()
@@ -46,6 +82,9 @@ def read_gnpy_json(topology: JsonObject, place: str) -> RawNetwork:
                 dead_ends.append(end.uid)
             elif fibers or start.kind == end.kind == "roadm":  # else a transceiver's patch cord
                 raw.add_link(RawLink(first.place, start.uid, end.uid, _length_km(fibers)))
+            elif start.kind != end.kind:
+                transceiver, roadm = (end, start) if start.kind == "roadm" else (start, end)
+                raw.aliases[transceiver.uid] = roadm.uid
     ends = {end for link in raw.links for end in (link.a, link.b)}
     _add_sites(raw, [element for element in elements if element.kind == "roadm" or element.uid in ends])
 
@@ -58,7 +97,11 @@ def read_gnpy_json(topology: JsonObject, place: str) -> RawNetwork:
     raw.notes.append(
         f"{counted(fiber_count, 'fibre')} and their amplifiers are joined into links between ROADMs."
     )
-    return raw
+    raw.pass_over("keys", (key for key in topology if key not in ("elements", "connections", "path-request")))
+    for element in elements:
+        params = element.given.get("params")
+        keys = (*element.given, *(params if isinstance(params, dict) else ()))
+        raw.pass_over("keys of elements", (key for key in keys if key not in _ELEMENT_KEYS))
 
 
 def _elements(topology: JsonObject, place: str) -> dict[str, _Element]:
@@ -115,7 +158,7 @@ def _length_km(fibers: list[_Element]) -> float:
     total_km = 0.0
     for fiber in fibers:
         params = as_object(fiber.given.get("params"), f"{fiber.place}.params")
-        unit = values.as_text(_given(params, "length_units"))
+        unit = values.as_text(_given(params, "length_units")).rpartition(":")[2]  # YANG adds its module
         length_km = values.length_km(_given(params, "length"), fiber.place, unit)
         if length_km is None:
             raise InputError(fiber.place, f"the fibre {fiber.uid!r} has no length", "Give it params.length.")

@@ -57,3 +57,13 @@ def objects(parent: JsonObject, key: str, place: str) -> Iterator[tuple[str, Jso
     for index, entry in enumerate(entries):
         entry_place = f"{place}, {key}[{index}]"
         yield entry_place, as_object(entry, entry_place)
+
+
+def holder(document: JsonObject, key: str, depth: int = 3) -> JsonObject | None:
+    """The outermost object with a list under `key`. YANG and web services wrap theirs in other objects."""
+    level = [document]
+    for _ in range(depth + 1):
+        if found := next((one for one in level if isinstance(one.get(key), list)), None):
+            return found
+        level = [inner for one in level for inner in one.values() if isinstance(inner, dict)]
+    return None

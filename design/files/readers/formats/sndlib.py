@@ -11,22 +11,45 @@ from design.model.errors import InputError
 _SECTION = re.compile(r"([A-Za-z_]+)\s*\(\s*(\))?")
 _WORD = r"([^\s()]+)"
 _PAIR = rf"\(\s*{_WORD}\s+{_WORD}\s*\)"
+_EMPTY = r"(?:\s*\(\s*\))*"  # some writers leave empty lists at the end of an entry
 _ENTRIES = {
-    "NODES": (re.compile(rf"{_WORD}(?:\s*{_PAIR})?"), "NAME ( LONGITUDE LATITUDE )"),
-    "LINKS": (re.compile(rf"{_WORD}\s*{_PAIR}[^()]*(?:\([^()]*\))?"), "ID ( SOURCE TARGET ) and its costs"),
+    "NODES": (re.compile(rf"{_WORD}(?:\s*{_PAIR})?{_EMPTY}"), "NAME ( LONGITUDE LATITUDE )"),
+    "LINKS": (
+        re.compile(rf"{_WORD}\s*{_PAIR}[^()]*(?:\([^()]*\))?{_EMPTY}"),
+        "ID ( SOURCE TARGET ) and its costs",
+    ),
     "DEMANDS": (
-        re.compile(rf"{_WORD}\s*{_PAIR}\s*{_WORD}\s+{_WORD}\s+{_WORD}"),
+        re.compile(rf"{_WORD}\s*{_PAIR}\s*{_WORD}\s+{_WORD}\s+{_WORD}{_EMPTY}"),
         "ID ( SOURCE TARGET ) ROUTING_UNIT VALUE MAX_PATH_LENGTH",
     ),
 }
 _SECTIONS = (*_ENTRIES, "META", "ADMISSIBLE_PATHS")
+_XML_NAMES = {
+    *(
+        "version",
+        "meta",
+        "unit",
+        "networkstructure",
+        "nodes",
+        "coordinatestype",
+        "node",
+        "coordinates",
+        "x",
+        "y",
+    ),
+    *("links", "link", "id", "source", "target", "demands", "demand", "demandvalue", "routingunit"),
+}
 
 
 def read_sndlib_native(text: str, place: str) -> RawNetwork:
     raw = RawNetwork(place, "SNDlib native format", reverse=Reverse.BY_MAJORITY)
     for section, at, line in _section_lines(text, place):
         if section == "META" and (unit := re.fullmatch(r"unit\s*=\s*(\w+)", line)):
-            _note_unit(raw, unit[1])
+            raw.traffic_unit = unit[1]
+        elif section not in _ENTRIES:
+            raw.pass_over(
+                "sections", [f"META {line.partition('=')[0].strip()}" if section == "META" else section]
+            )
         if section not in _ENTRIES:
             continue
         pattern, form = _ENTRIES[section]
@@ -37,14 +60,17 @@ def read_sndlib_native(text: str, place: str) -> RawNetwork:
         elif section == "LINKS":
             _add_link(raw, at, entry[1], entry[2], entry[3])
         else:
-            _add_demand(raw, at, entry[2], entry[3], entry[5])
+            _add_demand(raw, at, entry[2], entry[3], entry[5], entry[4])
+    raw.pass_over(
+        "fields", ["link capacities and costs"] * bool(raw.links) + ["max path length"] * bool(raw.traffic)
+    )
     return raw
 
 
 def read_sndlib_xml(root: Element, place: str) -> RawNetwork:
     raw = RawNetwork(place, "SNDlib XML", reverse=Reverse.BY_MAJORITY)
-    if unit := root.text_at("meta", "unit"):
-        _note_unit(raw, unit)
+    raw.traffic_unit = root.text_at("meta", "unit")
+    raw.pass_over("elements and attributes", root.other_names(_XML_NAMES))
     for nodes in root.all("networkstructure", "nodes"):
         kind = nodes.attributes.get("coordinatestype", "").strip().lower()
         frame = {"geographical": Frame.DEGREES, "": Frame.USUALLY_DEGREES}.get(kind, Frame.DRAWING)
@@ -54,7 +80,9 @@ def read_sndlib_xml(root: Element, place: str) -> RawNetwork:
     for link in root.all("networkstructure", "links", "link"):
         _add_link(raw, link.place, link.attributes.get("id"), link.text_at("source"), link.text_at("target"))
     for demand in root.all("demands", "demand"):
-        _add_demand(raw, demand.place, *map(demand.text_at, ("source", "target", "demandvalue")))
+        _add_demand(
+            raw, demand.place, *map(demand.text_at, ("source", "target", "demandvalue", "routingunit"))
+        )
     return raw
 
 
@@ -97,11 +125,9 @@ def _add_link(raw: RawNetwork, place: str, link_id: object, source: str, target:
     raw.add_link(RawLink(place, *values.ends(source, target, place), id=values.optional_name(link_id, place)))
 
 
-def _add_demand(raw: RawNetwork, place: str, source: str, target: str, value: str) -> None:
-    raw.add_traffic(
-        RawTraffic(place, *values.ends(source, target, place), values.amount(value, place, "the demand"))
+def _add_demand(raw: RawNetwork, place: str, source: str, target: str, value: str, routing_unit: str) -> None:
+    """SNDlib counts a demand in multiples of its routing unit."""
+    traffic = values.amount(value, place, "the demand") * values.amount(
+        routing_unit or 1, place, "the routing unit"
     )
-
-
-def _note_unit(raw: RawNetwork, unit: str) -> None:
-    raw.notes.append(f"its demands are in {values.shown(unit)}.")
+    raw.add_traffic(RawTraffic(place, *values.ends(source, target, place), traffic))

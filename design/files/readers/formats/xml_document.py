@@ -1,7 +1,8 @@
 """XML as a plain tree with line numbers, parsed within the limits and with no entity expanded."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from xml.parsers.expat import ErrorString
 
@@ -11,16 +12,23 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from design.model.errors import InputError
 from design.model.limits import MAX_NESTING, MAX_VALUES, require_at_most
 
+_NO_ATTRIBUTES: Mapping[str, str] = {}
+
 
 @dataclass(slots=True)
 class Element:
     """Tags and attribute names are in lower case, without their namespaces."""
 
     tag: str
-    place: str
-    attributes: dict[str, str] = field(default_factory=dict)
+    file: str
+    line: int
+    attributes: Mapping[str, str]
     text: str = ""
-    children: list["Element"] = field(default_factory=list)
+    children: Sequence["Element"] = ()
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
 
     def all(self, *path: str) -> list["Element"]:
         """The elements reached by these tags, one level down for each."""
@@ -35,6 +43,14 @@ class Element:
                 yield child
             yield from child.descendants(tag)
 
+    def other_names(self, known: Collection[str]) -> Iterator[str]:
+        """The attributes, and the outermost tags, that are not `known`, here and below."""
+        yield from (
+            f"{self.tag} {name}" for name, value in self.attributes.items() if value and name not in known
+        )
+        for child in self.children:
+            yield from child.other_names(known) if child.tag in known else [f"<{child.tag}>"]
+
     def text_at(self, *path: str) -> str:
         found = self.all(*path)
         if len(found) > 1:
@@ -43,7 +59,8 @@ class Element:
 
 
 def parse_xml(text: str, place: str) -> Element:
-    require_at_most(text.count("<") // 2, MAX_VALUES, "elements", place)
+    """The root element."""
+    require_at_most(text.count("<") - text.count("</"), MAX_VALUES, "elements", place)
     body = text.lstrip()
     builder = _TreeBuilder(place, skipped_lines=text.count("\n", 0, len(text) - len(body)))
     try:
@@ -61,7 +78,7 @@ def parse_xml(text: str, place: str) -> Element:
             f"this is not well-formed XML ({ErrorString(error.code)})",
             "Look there for an unclosed tag or a bare & or <, or export the file again.",
         ) from error
-    return builder.open[0].children[0]
+    return builder.children[0][0]
 
 
 class _TreeBuilder:
@@ -71,7 +88,9 @@ class _TreeBuilder:
         self._file = file
         self._skipped_lines = skipped_lines
         self._texts: list[list[str]] = [[]]
-        self.open = [Element("", file)]
+        self._open: list[Element] = []
+        self._count = 0
+        self.children: list[list[Element]] = [[]]
         self.parser: Any = DefusedXMLParser(target=self)
         self._expat = self.parser.parser
 
@@ -79,20 +98,25 @@ class _TreeBuilder:
         return f"{self._file}, line {(line or self._expat.CurrentLineNumber) + self._skipped_lines}"
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        element = Element(
-            _local(tag), self.place(), {_local(name): value for name, value in attributes.items()}
-        )
-        require_at_most(len(self.open), MAX_NESTING, "levels of nesting", element.place)
-        self.open[-1].children.append(element)
-        self.open.append(element)
+        self._count += 1
+        if self._count > MAX_VALUES or len(self._open) >= MAX_NESTING:
+            require_at_most(self._count, MAX_VALUES, "elements", self._file)
+            require_at_most(len(self._open) + 1, MAX_NESTING, "levels of nesting", self.place())
+        local = {_local(name): value for name, value in attributes.items()} or _NO_ATTRIBUTES
+        element = Element(_local(tag), self._file, self._expat.CurrentLineNumber + self._skipped_lines, local)
+        self.children[-1].append(element)
+        self._open.append(element)
+        self.children.append([])
         self._texts.append([])
 
     def data(self, text: str) -> None:
         self._texts[-1].append(text)
 
     def end(self, tag: str) -> None:
-        self.open.pop().text = "".join(self._texts.pop()).strip()
+        element = self._open.pop()
+        element.text, element.children = "".join(self._texts.pop()).strip(), self.children.pop() or ()
 
 
+@lru_cache(maxsize=1024)  # so that elements share one copy of a name
 def _local(name: str) -> str:
     return name.rpartition("}")[2].lower()

@@ -3,51 +3,86 @@
 import math
 from collections import defaultdict, deque
 
-from design.files.readers.raw import RawLink, RawNetwork, Reverse
+from design.files.readers.raw import Ends, Guess, RawLink, RawNetwork, Reverse
 from design.model.errors import counted, listed
 
 _SAME_LENGTH_KM = 1e-6
+_ONE_CABLE = 0.02  # the share by which the measured lengths of its two directions may differ
 
 
 def pair_directions(raw: RawNetwork, links: list[RawLink]) -> list[RawLink]:
     """One link for each span, where its first direction stood."""
-    by_ends: dict[tuple[str, str], list[int]] = defaultdict(list)
+    if raw.reverse is Reverse.ONLY_SPAN:
+        links = _without_repeats(raw, links)
+    by_ends: dict[Ends, list[int]] = defaultdict(list)
     for index, link in enumerate(links):
-        by_ends[link.a, link.b].append(index)
+        by_ends[link.ends].append(index)
     both_ways = [(a, b) for a, b in by_ends if (b, a) in by_ends and by_ends[a, b] < by_ends[b, a]]
-    if not both_ways or raw.reverse is Reverse.PARALLEL_SPAN:
+    if not both_ways or (raw.reverse is Reverse.PARALLEL_SPAN and raw.states_parallels):
         return links
-    mostly_both_ways = 2 * len(both_ways) > len(by_ends) - len(both_ways)
+    partners = {(a, b): _partners(links, by_ends[a, b], by_ends[b, a]) for a, b in both_ways}
+    mirrored = sum(
+        raw.reverse is not Reverse.BY_MAJORITY or any(_could_be_one(links[i], links[j]) for i, j in pairs)
+        for pairs in partners.values()
+    )
+    mostly_both_ways = 2 * mirrored > len(by_ends) - len(both_ways)
     named = listed(f"{a}-{b}" for a, b in both_ways)
-    if raw.reverse is Reverse.BY_MAJORITY and not mostly_both_ways:
-        raw.warnings.append(
-            f"Most links are listed once, so those also listed in reverse are parallel spans: {named}. "
-            "If one is only the way back, delete it."
+    way_back = dict(sorted((min(pair), max(pair)) for pairs in partners.values() for pair in pairs))
+    doubled = [links[index].ends for index in way_back]
+    if raw.reverse is Reverse.PARALLEL_SPAN or (raw.reverse is Reverse.BY_MAJORITY and not mostly_both_ways):
+        why = (
+            "The edges are undirected and have their own ids"
+            if raw.reverse is Reverse.PARALLEL_SPAN
+            else "Most links have no way back of the same length"
         )
+        text = f"{why}, so those also listed in reverse are parallel spans: {named}."
+        raw.guesses.append(Guess(f"{text} If one is only the way back, delete it.", fewer=doubled))
         return links
 
-    pairs = [pair for a, b in both_ways for pair in _partners(links, by_ends[a, b], by_ends[b, a])]
-    way_back = dict(sorted((min(pair), max(pair)) for pair in pairs))
     paired = {*way_back, *way_back.values()}
-    if not mostly_both_ways:
-        raw.warnings.append(
-            f"Links listed in both directions are one span each: {named}. "
-            "For parallel spans, list both in the same direction."
-        )
-    else:
-        raw.notes.append(
-            f"Links are listed in both directions: {counted(len(pairs), 'pair')}, one span each."
-        )
+    if mostly_both_ways:
+        text = f"Links are listed in both directions: {counted(len(way_back), 'pair')}, one span each."
         if single := [f"{link.a}-{link.b}" for index, link in enumerate(links) if index not in paired]:
             raw.warnings.append(
                 f"These links have no way back, and are taken as whole spans: {listed(single)}."
             )
+    else:
+        text = f"Links listed in both directions are one span each: {named}."
+        text += " For parallel spans, list both in the same direction." * (
+            raw.reverse is not Reverse.ONLY_SPAN
+        )
+    stated = raw.reverse is Reverse.SAME_SPAN
+    raw.guesses.append(Guess(text, more=() if stated else doubled, usual=mostly_both_ways))
     _warn_of_differences(raw, [(links[first], links[second]) for first, second in way_back.items()])
     return [
-        _merged(link, links[way_back[index]]) if index in way_back else link
+        merged(link, links[way_back[index]]) if index in way_back else link
         for index, link in enumerate(links)
         if index in way_back or index not in paired
     ]
+
+
+def _without_repeats(raw: RawNetwork, links: list[RawLink]) -> list[RawLink]:
+    first: dict[Ends, RawLink] = {}
+    repeats = []
+    for link in links:
+        if link.ends in first:
+            repeats.append(link.ends)
+            link = merged(first[link.ends], link)
+        first[link.ends] = link
+    if repeats:
+        text = (
+            "The file says that it is no multigraph, so repeated links are one span each, of the longest length: "
+            f"{listed(dict.fromkeys(map('-'.join, repeats)))}. For parallel spans, make it a multigraph."
+        )
+        raw.guesses.append(Guess(text, more=repeats))
+    return list(first.values())
+
+
+def _could_be_one(there: RawLink, back: RawLink) -> bool:
+    """Links that have their own ids and their own lengths are two spans."""
+    if not (there.id and back.id) or there.length_km is None or back.length_km is None:
+        return True
+    return math.isclose(there.length_km, back.length_km, rel_tol=_ONE_CABLE)
 
 
 def _partners(links: list[RawLink], forward: list[int], backward: list[int]) -> list[tuple[int, int]]:
@@ -69,11 +104,15 @@ def _partners(links: list[RawLink], forward: list[int], backward: list[int]) -> 
     return pairs + list(zip(sorted(unequal, key=by_length), left, strict=False))
 
 
-def _merged(there: RawLink, back: RawLink) -> RawLink:
+def merged(there: RawLink, back: RawLink) -> RawLink:
+    """One span from two links, with the worse of each of their figures."""
     return there._replace(
         id=there.id or back.id,
         length_km=max((link.length_km for link in (there, back) if link.length_km is not None), default=None),
         fibers=min((link.fibers for link in (there, back) if link.fibers), default=None),
+        wavelengths=min((link.wavelengths for link in (there, back) if link.wavelengths), default=None),
+        gsnr_db=min((link.gsnr_db for link in (there, back) if link.gsnr_db is not None), default=None),
+        groups=tuple(dict.fromkeys(there.groups + back.groups)),
     )
 
 

@@ -8,7 +8,6 @@ from design.model.network import Node
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 
-_HALF_EQUATOR_KM = 20_038
 _ROUTE_FACTORS = (0.7, 3.0)  # a fibre route over its great circle, allowing for rough coordinates
 _GRID_NODES = 8  # so many real sites do not all lie on whole degrees
 
@@ -43,9 +42,9 @@ def place_nodes(
 
 
 def fill_lengths(
-    raw: RawNetwork, nodes: tuple[Node, ...], links: list[RawLink], default_km: float | None
+    raw: RawNetwork, nodes: tuple[Node, ...], links: list[RawLink], default_km: float | None, advice: str
 ) -> list[RawLink]:
-    """A stated length wins, then the great circle, then `default_km`."""
+    """A stated length wins, then the great circle, then `default_km`. `advice` is on where lengths may be."""
     sites = {node.id: (node.lon, node.lat) for node in nodes if node.lon is not None and node.lat is not None}
     filled, unknown, measured = [], [], 0
     for link in links:
@@ -70,13 +69,12 @@ def fill_lengths(
                 unknown[0].place if len(unknown) == 1 else raw.place,
                 f"there is no length, and no longitude and latitude at both ends{drawn}, "
                 f"for {counted(len(unknown), 'span')}: {named}",
-                "Add the lengths, give a table of node, lon, lat as --nodes, or give --default-km.",
+                f"{advice + ' Otherwise, add' if advice else 'Add'} the lengths, "
+                "give a table of node, lon, lat as `nodes`, or give `default_km`.",
             )
-        raw.notes.append(f"--default-km gives {default_km:g} km to {counted(len(unknown), 'span')}: {named}.")
-    if far := [f"{link.a}-{link.b}" for link in filled if (link.length_km or 0) > _HALF_EQUATOR_KM]:
-        raw.warnings.append(
-            f"These spans reach more than half way round the Earth; are they in km? {listed(far)}."
-        )
+        raw.notes.append(f"`default_km` gives {default_km:g} km to {counted(len(unknown), 'span')}: {named}.")
+    if advice:
+        raw.warnings.append(f"No column or attribute is known as a length. {advice}")
     return filled
 
 
@@ -113,7 +111,7 @@ def _distrust_lengths(raw: RawNetwork, links: list[RawLink], default_km: float |
         "The stated lengths are great circles between drawing positions taken as degrees, not real distances"
     )
     if default_km is None:
-        raw.warnings.append(f"{cause}, so km and times mean little. --default-km replaces them.")
+        raw.warnings.append(f"{cause}, so km and times mean little. `default_km` replaces them.")
         return links
     raw.warnings.append(f"{cause}, so they are dropped.")
     return [link._replace(length_km=None) for link in links]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Container, Iterable, Mapping
 
 from design.files.readers.headings import folded
-from design.files.readers.raw import RawLink, RawNetwork, RawNode
+from design.files.readers.raw import Ends, Guess, RawLink, RawNetwork, RawNode
 from design.model.errors import InputError, counted, did_you_mean, listed
 
 
@@ -19,12 +19,22 @@ def unused_name(wanted: str, taken: Container[str], tries: Counter[str]) -> str:
 
 
 def add_node_table(raw: RawNetwork, table: RawNetwork) -> None:
-    """Take the nodes of `--nodes` as the list of nodes or, where the network has one, as their positions."""
+    """Take the nodes of `nodes` as the list of nodes or, where the network has one, as their positions."""
     if not table.nodes:
         raise InputError(
             table.place, "there are no nodes in it", "Give a table with the columns node, lon, lat."
         )
     require_distinct_keys(table.nodes)
+    if raw.by_position and len(table.nodes) == len(raw.nodes) and {*_keys(table)} != {*_keys(raw)}:
+        key_at = dict(zip(_keys(raw), _keys(table), strict=True))
+        raw.warnings.append(
+            f"The matrix does not name its nodes, so they are matched by position: {listed(_keys(table))}."
+        )
+        raw.links = [link._replace(a=key_at[link.a], b=key_at[link.b]) for link in raw.links]
+        raw.guesses = [
+            guess._replace(fewer=[(key_at[a], key_at[b]) for a, b in guess.fewer]) for guess in raw.guesses
+        ]
+        raw.nodes = []
     if not raw.nodes:
         ends = {end for link in raw.links for end in (link.a, link.b)}
         labels = [node.label for node in table.nodes]
@@ -42,6 +52,10 @@ def add_node_table(raw: RawNetwork, table: RawNetwork) -> None:
     ]
 
 
+def _keys(raw: RawNetwork) -> list[str]:
+    return [node.key for node in raw.nodes]
+
+
 def list_nodes(raw: RawNetwork) -> bool:
     """Where a file has only links, take the nodes from their ends. Says whether the order means anything."""
     if raw.nodes:
@@ -56,7 +70,9 @@ def list_nodes(raw: RawNetwork) -> bool:
     looks = {key: (folded(key), re.sub(r"[\w .]", "", key), *re.findall(r"\d+", key)) for key in places}
     alike = Counter(looks.values())
     if twins := sorted((key for key in places if alike[looks[key]] > 1), key=folded):
-        raw.warnings.append(f"These names are nearly the same, but are separate nodes: {listed(twins)}.")
+        one = {looks[key]: key for key in twins}
+        text = f"These names are nearly the same, but are separate nodes: {listed(twins)}."
+        raw.guesses.append(Guess(text, same=[(key, one[looks[key]]) for key in twins]))
     return numbered
 
 
@@ -72,6 +88,10 @@ class Names:
 
     def rename_links(self) -> list[RawLink]:
         """The links between named nodes, without self-loops."""
+        self._raw.guesses = [
+            guess._replace(more=self._named(guess.more), fewer=self._named(guess.fewer))
+            for guess in self._raw.guesses
+        ]
         links, loops = [], []
         for link in self._raw.links:
             a, b = (self.of_key(end, link.place) for end in (link.a, link.b))
@@ -106,6 +126,7 @@ class Names:
         if other.named_by_key:  # the ids of a graph file are private to it, unlike those of a table
             theirs.insert(0, {key: key for key in places})
         ours = [{name: name for name in self.in_order}, self.by_key, self._by_label()]
+        ours.append({alias: self.by_key[key] for alias, key in self._raw.aliases.items()})
         words, known = min(
             ((words, known) for known in ours for words in theirs),
             key=lambda way: sum(word not in way[1] for word in way[0].values()),
@@ -125,7 +146,7 @@ class Names:
 
     def match_by_position(self, other: RawNetwork, places: Mapping[str, str]) -> dict[str, str]:
         """The node that each key means in a file that only counts its nodes."""
-        keys = [node.key for node in other.nodes]
+        keys = _keys(other)
         labels = [node.label for node in other.nodes]
         require_distinct_keys(other.nodes)
         if stray := next(iter(sorted(places.keys() - keys)), None):
@@ -142,12 +163,15 @@ class Names:
             raise InputError(
                 other.place,
                 "it does not name its nodes, and a table of spans does not put them in an order",
-                "Name them in it, or list them in order in a table given as --nodes.",
+                "Name them in it, or list them in order in a table given as `nodes`.",
             )
         self._raw.warnings.append(
             f"The demands do not name their nodes, so they are matched by position: {listed(self.in_order)}."
         )
         return dict(zip(keys, self.in_order, strict=True))
+
+    def _named(self, pairs: Iterable[Ends]) -> list[Ends]:
+        return [(self.by_key.get(a, a), self.by_key.get(b, b)) for a, b in pairs]
 
     def _by_label(self) -> dict[str, str]:
         shared = Counter(node.label for node in self._raw.nodes)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from design.files.readers.raw import RawNetwork
 from design.files.readers.tables.grid import Cell, Grid
-from design.files.readers.values import split_unit
+from design.files.readers.values import amount, gbps_per_unit, split_rate, split_unit
 from design.model.errors import InputError
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -25,6 +25,11 @@ _GROUP_MARKS = {mark: re.compile(rf"[{other}\s'\u2019]") for mark, other in _OTH
 
 def looks_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_marks_that_fit(str(split_unit(cell)[0])))
+
+
+def looks_like_amount(cell: Cell) -> bool:
+    """A number, or a bit rate such as 400G."""
+    return looks_numeric(cell) or split_rate(cell) is not None
 
 
 def _marks_that_fit(text: str) -> list[str]:
@@ -66,6 +71,14 @@ class Decimals:
             self._raw.notes.append(f"the comma in numbers such as {text} is a decimal mark.")
         return f"{_GROUP_MARKS[mark].sub('', text).replace(mark, '.')} {unit}".strip()
 
+    def traffic(self, cell: Cell, place: str) -> float:
+        """The value of a demand. One written like 400G is put in the table's unit, or else in Gbit/s."""
+        if (rate := split_rate(cell)) is None:
+            return amount(self.plain(cell, place), place, "the demand")
+        self._raw.traffic_unit = self._raw.traffic_unit or "Gbit/s"
+        scale = rate[1] / (gbps_per_unit(self._raw.traffic_unit) or 1)
+        return round(amount(self.plain(rate[0], place), place, "the demand") * scale, 9)
+
     def _settle(self, text: str, written: str, place: str) -> str:
         if self._stated_mark:
             return self._stated_mark
@@ -77,11 +90,11 @@ class Decimals:
                 self._told = True
                 self._raw.warnings.append(
                     f"{text} is read as {text.replace(',', '.')}. "
-                    "If the comma groups thousands, give --decimal point."
+                    "If the comma groups thousands, give `decimal=point`."
                 )
             return usual
         raise InputError(
             place,
             f"{text} could mean {text.replace(written, '')} or have a decimal {_MARK_NAMES[written]}",
-            "Say which mark is the decimal one, with --decimal point or --decimal comma.",
+            "Say which mark is the decimal one, with `decimal=point` or `decimal=comma`.",
         )

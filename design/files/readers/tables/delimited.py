@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from design.files.readers import values
-from design.files.readers.headings import heading
+from design.files.readers.headings import known_roles
 from design.files.readers.raw import Part
 from design.files.readers.tables.grid import COMMENT_MARKS, Grid, Row
 from design.model.errors import InputError
@@ -67,6 +67,12 @@ def _separator(text: str, part: Part) -> str:
 
     best = max(split, key=merit)
     has_header, lines_split = merit(best)
+    if not has_header and part in ("spans", "demands") and not _shared_names(split[best]):
+        # A name may hold one separator, but only the right one gives two columns of the same names.
+        rivals = {**split, " ": spaced}
+        rival = max(rivals, key=lambda separator: _shared_names(rivals[separator]))
+        if _shared_names(rivals[rival]) > 1 and len({len(cells) for cells in rivals[rival]} - {1}) == 1:
+            return rival
     if not has_header and 2 * lines_split < sum(len(cells) > 1 for cells in spaced):
         return " "
     spaced_widths = {len(cells) for cells in spaced} - {1}
@@ -87,5 +93,12 @@ def _cells(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
+def _shared_names(rows: list[list[str]]) -> int:
+    first, second, third = (
+        {cells[at].strip() for cells in rows if len(cells) > at} - {""} for at in range(3)
+    )
+    return max(len(first & second), len(second & third))
+
+
 def _has_headings(cells: list[str], part: Part) -> bool:
-    return len({found.role for cell in cells[:50] if (found := heading(cell, part))}) > 1
+    return len(known_roles(cells[:50], part)) > 1

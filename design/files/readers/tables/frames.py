@@ -17,9 +17,14 @@ def frame_grid(frame: pd.DataFrame, place: str, part: Part) -> Grid:
 
 def _rows(frame: pd.DataFrame, part: Part) -> Iterator[Row]:
     """The index comes first where it may hold names: of nodes, of a matrix's rows, or in named levels."""
+    labelled = (
+        len(frame) > 2
+        and list(frame.index) == list(frame.columns)
+        and not isinstance(frame.index, pd.RangeIndex)
+    )
     square = part == "demands" and len(frame) == len(frame.columns)
     headed = square or not isinstance(frame.columns, pd.RangeIndex)
-    indexed = headed and (part != "spans" or any(frame.index.names))
+    indexed = headed and (part in ("nodes", "demands") or labelled or any(frame.index.names))
     if headed:
         yield Row("of headings", _cells([*(frame.index.names if indexed else ()), *frame.columns]))
     for label, *cells in frame.itertuples(name=None):

@@ -48,6 +48,7 @@ class Grid:
     row_word: str = "row"
     separator: str | None = None
     rows: list[Row] = field(default_factory=list)
+    margin: int = 0  # the empty columns that were dropped from the left
 
     def place_of(self, row: Row) -> str:
         return f"{self.place}, {self.row_word} {row.label}"
@@ -67,5 +68,6 @@ class Grid:
         margin = 0
         while self.rows and all(row.cell(margin) == "" for row in self.rows):
             margin += 1
+        self.margin = margin
         if margin:
             self.rows = [Row(row.label, row.cells[margin:]) for row in self.rows]

@@ -1,21 +1,25 @@
-"""Tables whose columns have no known headings: edge lists, and whatever `--columns` describes."""
+"""Tables whose columns have no known headings: edge lists, and whatever `columns` describes."""
 
-from design.files.readers.headings import Heading, heading, stated_columns
-from design.files.readers.raw import RawNetwork
-from design.files.readers.tables.decimals import looks_numeric
+from design.files.readers.headings import Heading, heading
+from design.files.readers.options import stated_columns
+from design.files.readers.raw import Guess, RawNetwork
+from design.files.readers.tables.decimals import looks_like_amount, looks_numeric
 from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Grid, Row
-from design.files.readers.tables.layout import Table, find_header, make_table
+from design.files.readers.tables.layout import find_header, make_table
+from design.files.readers.tables.table import Table
 from design.files.readers.values import as_text, shown
 from design.model.errors import InputError, counted
 
 _ENDS = [Heading("a"), Heading("b")]
-_SAY_COLUMNS = (
-    "Add a header such as a,b,km, or name the columns in order with --columns, as in --columns id,a,b,km."
+# No example of `columns` is given, since one that was copied without thought could misread the file.
+_NAME_COLUMNS = (
+    "name the columns in order with `columns`: a and b for the ends, km for the length, skip for any other."
 )
+_SAY_COLUMNS = f"Give a list of spans a header such as a,b,km, or {_NAME_COLUMNS}"
 
 
 def stated_table(raw: RawNetwork, grid: Grid, columns: str) -> Table:
-    """A table of spans under `--columns`, which replaces any header."""
+    """A table of spans under `columns`, which replaces any header."""
     headings = stated_columns(columns)
     header = find_header(grid, "spans")
     start = first_data_row(raw, grid)
@@ -43,21 +47,29 @@ def guessed_span_table(raw: RawNetwork, grid: Grid) -> Table:
         raise InputError(
             first,
             f"no two of the headings {shown(', '.join(rows[0].texts))} are known as the ends of a span",
-            "Head them a and b, or name the columns in order with --columns, as in --columns a,b,km.",
+            f"Head them a and b, or {_NAME_COLUMNS}",
         )
     if width > 3:
-        raise InputError(first, f"there are {width} columns and no header to say what they are", _SAY_COLUMNS)
+        like_matrix = abs(len(rows) - width) < 3 and all(looks_numeric(row.cell(1)) for row in rows)
+        raise InputError(
+            first,
+            f"there are {width} columns and no header to say what they are",
+            "A matrix needs one row and one column for each node. " * like_matrix + _SAY_COLUMNS,
+        )
     if width == 2 and all(looks_numeric(row.cell(1)) and not looks_numeric(row.cell(0)) for row in rows):
         raise InputError(
             first, "the two columns look like names and numbers, not like two ends", _SAY_COLUMNS
         )
     if width == 2 and all(heading(title, "spans") for title in rows[0].texts):
-        raw.warnings.append(f"{shown(', '.join(rows[0].texts))} is taken as a span, not as a header.")
+        a, b = rows[0].texts
+        raw.guesses.append(
+            Guess(f"{shown(f'{a}, {b}')} is taken as a span, not as a header.", fewer=[(a, b)])
+        )
     if width == 3 and (other := _other_reading(rows)):
         raise InputError(
             first,
             f"there is no header, and the three columns could be {other} as well as a,b,km",
-            f"Say which with --columns {other} or --columns a,b,km, or add a header.",
+            f"Say which with `columns={other}` or `columns=a,b,km`, or add a header.",
         )
     raw.notes.append(
         f"there is no header, so the columns are taken as {'a, b, km' if width == 3 else 'a, b'}."
@@ -70,7 +82,7 @@ def guessed_span_table(raw: RawNetwork, grid: Grid) -> Table:
 def guessed_demand_table(raw: RawNetwork, grid: Grid) -> Table:
     start = first_data_row(raw, grid)
     rows = [row for row in grid.rows[start:] if not row.is_comment] or grid.rows[start:]
-    if {row.width for row in rows} != {3} or not looks_numeric(rows[0].cell(2)):
+    if {row.width for row in rows} != {3} or not looks_like_amount(rows[0].cell(2)):
         raise InputError(
             grid.place_of(rows[0]),
             "this is neither a list of demands with known headings nor a square matrix",

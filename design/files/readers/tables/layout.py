@@ -1,78 +1,75 @@
 """Finding a table in a grid: its header, the role of each column, and its rows of data."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-from design.files.readers.headings import Heading, heading
+from design.files.readers.headings import Heading, folded, heading, known_roles, length_heading
 from design.files.readers.raw import Part, RawNetwork
-from design.files.readers.tables.decimals import Decimals, looks_numeric
-from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Cell, Grid, Row
-from design.files.readers.values import as_text, shown
-from design.model.errors import InputError, counted, listed
+from design.files.readers.tables.asides import data_rows, stated_units
+from design.files.readers.tables.decimals import looks_numeric
+from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Grid, Row
+from design.files.readers.tables.table import NUMERIC_ROLES, Table
+from design.files.readers.values import shown
+from design.model.errors import InputError, counted, did_you_mean, listed
 
-_NUMERIC_ROLES = ("length", "weight", "lon", "lat", "x", "y", "lightpaths", "rate", "amount")
-
-
-@dataclass
-class Table:
-    """`columns` maps each role to its column, and `titles` holds the header's own words, if there is one."""
-
-    grid: Grid
-    rows: list[Row]
-    headings: Sequence[Heading | None]
-    columns: dict[str, int]
-    titles: list[str]
-
-    def cell(self, row: Row, role: str) -> Cell:
-        return row.cell(self.columns.get(role))
-
-    def title(self, role: str) -> str:
-        return self.titles[self.columns[role]] if self.titles else role
-
-    def decimals(self, raw: RawNetwork, stated_mark: str | None) -> Decimals:
-        roles = [role for role in _NUMERIC_ROLES if role in self.columns]
-        return Decimals(
-            raw, self.grid, (self.cell(row, role) for row in self.rows for role in roles), stated_mark
-        )
-
-    def unused(self) -> list[int]:
-        """The titled columns that have no role."""
-        return [
-            index for index, title in enumerate(self.titles) if title and index not in self.columns.values()
-        ]
-
-    def holds_numbers(self, column: int) -> bool:
-        cells = [row.cell(column) for row in self.rows if row.cell(column) != ""]
-        return bool(cells) and all(map(looks_numeric, cells))
+_NEEDED_ROLES: dict[Part, list[set[str]]] = {
+    "spans": [{"a", "b"}],
+    "demands": [{"a", "b"}],
+    "nodes": [{"lon", "lat"}, {"x", "y"}],
+    "risk groups": [{"group", "id"}, {"group", "a", "b"}],
+    "lightpaths": [{"route", "wavelength"}],
+}
 
 
 def find_header(grid: Grid, part: Part) -> int | None:
     """The index of the first row that names the columns which this part needs."""
-    candidates = _possible_headers(grid, part)
+    candidates = [*_possible_headers(grid, part, loosely=False)] or [
+        *_possible_headers(grid, part, loosely=True)
+    ]
     if grid.separator != " ":
-        return next(candidates, None)
+        return min(candidates, default=None)
     # Split at spaces, a title such as "Links from north to south" has headings in it too.
     width = grid.rows[-1].width
-    return min(candidates, key=lambda index: len(_titles(grid, grid.rows[index])) != width, default=None)
+    return min(candidates, key=lambda index: len(titles_of(grid, grid.rows[index])) != width, default=None)
 
 
-def _possible_headers(grid: Grid, part: Part) -> Iterator[int]:
+def _possible_headers(grid: Grid, part: Part, loosely: bool) -> Iterator[int]:
     for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        titles = _titles(grid, row)
+        titles = titles_of(grid, row)
         if row.is_comment and not _could_be_commented_header(grid, titles):
             continue
-        roles = {found.role for title in titles if (found := heading(title, part))}
+        known = known_roles(titles, part)
+        roles = {found.role for title in titles if (found := heading(title, part))} if loosely else known
+        complete = any(needed <= roles for needed in _NEEDED_ROLES[part])
         if part == "nodes":
-            placed = {"lon", "lat"} <= roles or {"x", "y"} <= roles
-            if placed or (roles & {"id", "label"} and len(titles) >= grid.rows[-1].width):
+            if complete or (known & {"id", "label"} and len(titles) >= grid.rows[-1].width):
                 yield index
-        elif {"a", "b"} <= roles and not _could_be_data(grid, row, titles, part, roles):
+        elif complete and not _could_be_data(grid, row, titles, part, known):
             yield index
 
 
-def headed_table(raw: RawNetwork, grid: Grid, header: int, part: Part) -> Table:
-    titles = _titles(grid, grid.rows[header])
-    return make_table(raw, grid, header + 1, [heading(title, part) for title in titles], titles)
+def headed_table(
+    raw: RawNetwork, grid: Grid, header: int, part: Part, length_from: str | None = None
+) -> Table:
+    """The table under the header at this index. `length_from` is the title of its lengths."""
+    titles = titles_of(grid, grid.rows[header])
+    worded = stated_units(grid, header, titles)
+    headings = [
+        heading(full, part)
+        if full != title and part != "nodes" and heading(full, part)
+        else heading(title, part)
+        for title, full in zip(titles, worded, strict=True)
+    ]
+    if length_from is not None:
+        wanted = [folded(title) == folded(length_from) for title in titles]
+        if not any(wanted):
+            raise InputError(
+                grid.place_of(grid.rows[header]),
+                f"there is no column {shown(length_from)} for `length_from`",
+                f"{did_you_mean(length_from, titles)}The columns are {listed(map(shown, titles))}.",
+            )
+        headings = [None if found and found.role == "length" else found for found in headings]
+        headings[wanted.index(True)] = length_heading(worded[wanted.index(True)])
+    return make_table(raw, grid, header + 1, headings, titles)
 
 
 def make_table(
@@ -82,16 +79,22 @@ def make_table(
     above = [row for row in grid.rows[: start - bool(titles)] if not row.is_comment]
     if titles and above:
         raw.notes.append(f"passed over {counted(len(above), grid.row_word)} above the header.")
-    table = Table(grid, [], headings, _columns(grid, start, headings, titles), titles)
-    rows = [row for row in grid.rows[start:] if not _repeats_header(row, titles)]
-    table.rows = _without_comments(raw, table, rows)
-    for row in table.rows:
-        if row.width > len(headings):
-            raise InputError(
-                grid.place_of(row),
-                f"there are {row.width} values for {counted(len(headings), 'column')}",
-                "Put a name or number that holds the separator in quotation marks, and name every column.",
-            )
+    table = Table(
+        grid, [row for row in grid.rows[start:] if not _repeats_header(row, titles)], headings, {}, titles
+    )
+    _assign_columns(table, grid.place_of(grid.rows[start - 1]))
+    table.rows = data_rows(raw, table)
+    wide = [row for row in table.rows if row.width > len(headings)]
+    if wide and grid.separator is None and titles:  # in a sheet, no separator can have split a value
+        raw.notes.append(
+            f"passed over cells with no heading, in row {listed(str(row.label) for row in wide)}."
+        )
+    elif wide:
+        raise InputError(
+            grid.place_of(wide[0]),
+            f"there are {wide[0].width} values for {counted(len(headings), 'column')}",
+            "Put a name or number that holds the separator in quotation marks, and name every column.",
+        )
     if (
         grid.separator == " "
         and titles
@@ -105,7 +108,8 @@ def make_table(
     return table
 
 
-def _titles(grid: Grid, row: Row) -> list[str]:
+def titles_of(grid: Grid, row: Row) -> list[str]:
+    """The row's cells as headings."""
     titles = row.texts
     if grid.separator != " ":
         return titles
@@ -141,36 +145,24 @@ def _repeats_header(row: Row, titles: list[str]) -> bool:
     return len("".join(titles)) > 2 and row.cell(0) == titles[0] and row.texts == titles
 
 
-def _columns(grid: Grid, start: int, headings: Sequence[Heading | None], titles: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
+def _assign_columns(table: Table, header_place: str) -> None:
+    """Give each role to the best column for it."""
     ranks: dict[str, int] = {}
-    for rank, index, role in sorted((found.rank, i, found.role) for i, found in enumerate(headings) if found):
-        if role not in columns:
-            columns[role], ranks[role] = index, rank
-        elif rank == ranks[role]:
+    for found, index in sorted((found, index) for index, found in enumerate(table.headings) if found):
+        if found.is_loose and found.role in NUMERIC_ROLES and not table.holds_numbers(index, mostly=True):
+            continue
+        if found.role not in table.columns:
+            table.columns[found.role], ranks[found.role] = index, found.rank
+        elif found.rank == ranks[found.role] and not _may_repeat(found):
+            first, second = sorted((table.columns[found.role], index))
             raise InputError(
-                grid.place_of(grid.rows[start - 1]),
-                f"the columns {shown(titles[columns[role]])} and {shown(titles[index])} mean the same",
-                "Rename the one that is not wanted or, in a table of spans, choose with --columns.",
+                header_place,
+                f"the columns {shown(table.titles[first])} and {shown(table.titles[second])} mean the same",
+                "Name the one that is wanted with `length_from`."
+                if found.role == "length"
+                else "Rename the one that is not wanted or, in a table of spans, choose with `columns`.",
             )
-    return columns
 
 
-def _without_comments(raw: RawNetwork, table: Table, rows: list[Row]) -> list[Row]:
-    """A row that starts with # is data when that is an id, or a name which other rows use too."""
-    comments = [row for row in rows if row.is_comment]
-    if not comments:
-        return rows
-    names = {as_text(table.cell(row, "b")) for row in rows}
-    kept, dropped = [], []
-    for row in rows:
-        whole = row.width >= len(table.headings) and " " not in str(row.cell(0))[:2] and row.cell(0) != "#"
-        if not row.is_comment or (whole and (len(comments) == len(rows) or as_text(row.cell(0)) in names)):
-            kept.append(row)
-        elif whole:
-            dropped.append(str(row.label))
-    if dropped:
-        raw.warnings.append(
-            f"taken as a comment, though it may be data: {table.grid.row_word} {listed(dropped)}."
-        )
-    return kept
+def _may_repeat(found: Heading) -> bool:
+    return found.role == "group" or (found.is_loose and found.role in ("id", "label"))

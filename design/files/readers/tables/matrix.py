@@ -1,105 +1,156 @@
-"""Demands as a matrix."""
+"""Demands, or the lengths of spans, as a matrix."""
 
+import re
+from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from design.files.readers.raw import Amount, RawNetwork, RawNode, RawTraffic
-from design.files.readers.tables.decimals import Decimals, looks_numeric
-from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Cell, Grid, Row
-from design.files.readers.values import amount, as_text, name
-from design.model.errors import InputError
+from design.files.readers import values
+from design.files.readers.headings import length_heading, tokens
+from design.files.readers.options import InputOptions
+from design.files.readers.raw import Amount, Guess, RawLink, RawNetwork, RawNode, RawTraffic
+from design.files.readers.tables.decimals import Decimals, looks_like_amount
+from design.files.readers.tables.grid import Cell, Grid
+from design.files.readers.tables.matrix_layout import Matrix, is_empty
+from design.model.errors import InputError, counted
 
-_NOTHING = ("", "-", "\u2013", "\u2014")
-
-
-class Matrix(NamedTuple):
-    """`rows` hold a row's name, then its values. With no `header`, the names are only positions."""
-
-    header: Row | None
-    column_names: list[str]
-    rows: list[Row]
+_LIKE_INFINITY = re.compile(r"9{2,}(\.9+)?|10{3,}|32767|65535|2147483647|4294967295|.*e\+\d+")
 
 
-def find_matrix(grid: Grid) -> Matrix | None:
-    for index, top in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        if top.width < 2:
-            continue
-        body = [
-            row for row in grid.rows[index + 1 :] if not (row.is_comment and row.cell(0) not in top.cells)
-        ]
-        if matrix := _named_on_both_sides(top, body) or _without_row_names(top, body):
-            return matrix
-        if (
-            looks_numeric(top.cells[top.width - 1])
-            and not top.is_comment
-            and top.width >= grid.rows[-1].width
-        ):
-            break  # this row is data, so no header is below it
-    return None
+class _Entry(NamedTuple):
+    place: str
+    a: str
+    b: str
+    cell: Cell
+    below_diagonal: bool
 
 
-def read_matrix(raw: RawNetwork, grid: Grid, matrix: Matrix, decimal_mark: str | None) -> None:
-    """Row by row from the upper triangle, each cell followed by its mirror image."""
+def read_demand_matrix(raw: RawNetwork, grid: Grid, matrix: Matrix, options: InputOptions) -> None:
+    """Add the matrix to `raw` as traffic."""
     raw.amount = Amount.UNSTATED
     raw.notes.append(f"the demands are a {len(matrix.rows)} by {len(matrix.column_names)} matrix.")
-    row_names = [name(row.cell(0), grid.place_of(row), "the row's node") for row in matrix.rows]
-    _check_shape(grid, matrix, row_names)
-    if matrix.header is None:
-        raw.traffic_by_position = True
-        raw.nodes = [RawNode(grid.place, key) for key in row_names]
-    decimals = Decimals(raw, grid, (cell for row in matrix.rows for cell in row.cells[1:]), decimal_mark)
-    order = {node: index for index, node in enumerate(dict.fromkeys(row_names + matrix.column_names))}
-    entries = []
-    for row, a in zip(matrix.rows, row_names, strict=True):
-        row_place = grid.place_of(row)
-        for column, b in enumerate(matrix.column_names, start=1):
-            cell, place = row.cell(column), f"{row_place}, column {b!r}"
-            blank = cell in _NOTHING or (a == b and not looks_numeric(cell))
-            value = 0.0 if blank else amount(decimals.plain(cell, place), place, "the demand")
-            i, j = order[a], order[b]
-            if value or i == 0 or j == 0:  # the first row and column are kept so that every name is checked
-                entries.append(((min(i, j), max(i, j), i > j), RawTraffic(place, a, b, value)))
-    for (_, _, below), traffic in sorted(entries):
-        if below:  # a demand runs as its upper cell does, even where that is empty
-            raw.add_traffic(RawTraffic(traffic.place, traffic.b, traffic.a, 0.0))
-        raw.add_traffic(traffic)
+    nodes = _nodes(raw, grid, matrix)
+    if not matrix.named:
+        raw.by_position = True
+        raw.nodes = [RawNode(grid.place, key) for key in nodes]
+    decimals = _decimals(raw, grid, matrix, options)
+    for place, a, b, cell, below in _entries(grid, matrix, nodes):
+        blank = cell in ("", "-", "\u2013", "\u2014") or (a == b and not looks_like_amount(cell))
+        value = 0.0 if blank else decimals.traffic(cell, place)
+        if value or nodes[0] in (a, b):  # the first row and column are kept so that every name is checked
+            if below:  # a demand runs as its upper cell does, even where that is empty
+                raw.add_traffic(RawTraffic(place, b, a, 0.0))
+            raw.add_traffic(RawTraffic(place, a, b, value))
 
 
-def _named_on_both_sides(top: Row, body: list[Row]) -> Matrix | None:
-    titles = top.texts
-    if not body or len(body) > 2 * len(titles):
-        return None
-    row_names = [as_text(row.cell(0)) for row in body]
-    no_corner = titles == row_names and max(row.width for row in body) > len(titles)
-    by_any_case = {name.casefold(): name for name in row_names}
-    exact = set(row_names)
-    columns = [
-        title if title in exact else by_any_case.get(title.casefold(), title)
-        for title in titles[not no_corner :]
+def read_distance_matrix(raw: RawNetwork, grid: Grid, matrix: Matrix, options: InputOptions) -> None:
+    """Add the matrix to `raw` as nodes and links."""
+    nodes = _nodes(raw, grid, matrix)
+    for key in nodes:
+        raw.add_node(RawNode(grid.place, key))
+    raw.by_position = not matrix.named
+    titles = " ".join(" ".join(row.texts) for row in grid.rows[: grid.rows.index(matrix.top)])
+    corner = values.as_text(matrix.top.cell(0)) if values.as_text(matrix.top.cell(0)) not in nodes else ""
+    unit = options.length_unit or length_heading(corner).unit or length_heading(titles).unit or "km"
+    decimals, stated = _decimals(raw, grid, matrix, options), []
+    for entry in _entries(grid, matrix, nodes):
+        if not is_empty(entry.cell):
+            cell = decimals.plain(entry.cell, entry.place)
+            number = values.number(values.split_unit(cell)[0], entry.place, "the length")
+            if number not in (0, -1, options.no_span):
+                stated.append((entry._replace(cell=cell), number))
+    diagonal = {number for entry, number in stated if entry.a == entry.b}
+    if len(diagonal) == 1 and min(diagonal) >= max(number for _, number in stated):
+        raw.notes.append(f"{min(diagonal):g}, which is on the diagonal, is taken to mean no span.")
+        stated = [(entry, number) for entry, number in stated if number not in diagonal]
+    lengths = {(entry.a, entry.b): number for entry, number in stated if entry.a != entry.b}
+    _require_distances(grid, lengths, f"{titles} {corner}")
+    adjacency = set(lengths.values()) == {1}
+    what = "a matrix of which nodes are joined" if adjacency else f"a matrix of distances, taken as {unit}"
+    raw.notes.append(
+        f"it is {what}, for {counted(len(nodes), 'node')}{', numbered from 1' * (not matrix.named)}."
+    )
+    raw.length_unit = unit.lower()
+    raw.options_used |= {"length_unit", "no_span"}
+    if len(nodes) > 2 and 2 * len(set(map(frozenset, lengths))) == len(nodes) * (len(nodes) - 1):
+        _question_full_mesh(raw, lengths, options)
+    elif options.no_span is None and max(lengths.values(), default=0) >= 9999:
+        _refuse_infinity(raw, lengths)
+    for (place, a, b, cell, _), _ in stated:
+        raw.add_link(RawLink(place, a, b, None if adjacency else values.length_km(cell, place, unit)))
+
+
+def _require_distances(grid: Grid, lengths: dict[tuple[str, str], float], titles: str) -> None:
+    mirrored = [
+        abs(lengths[b, a] / length - 1) < 0.1 for (a, b), length in lengths.items() if (b, a) in lengths
     ]
-    if not no_corner and looks_numeric(titles[0]):
-        return None  # that corner is the first value of a list or of a bare matrix
-    shared = len(exact.intersection(columns))
-    return Matrix(top, columns, body) if shared >= 2 and 2 * shared >= len(columns) else None
+    words = set(tokens(titles))
+    named_traffic = words & {"traffic", "demand", "demands", "lightpaths"} and not words & {
+        "km",
+        "distance",
+        "distances",
+    }
+    if named_traffic or 2 * sum(mirrored) < len(mirrored):
+        why = "its title says so" if named_traffic else "most values differ from their mirror images"
+        raise InputError(
+            grid.place,
+            f"this looks like a matrix of demands, not of distances: {why}",
+            "Give a matrix of demands as `demands`, beside a network.",
+        )
 
 
-def _without_row_names(top: Row, body: list[Row]) -> Matrix | None:
-    size = max(top.width, len(top.cells) if top.cell(0) == "" else 0)
-    rows = body if len(body) == size else [top, *body]
-    if len(rows) != size or any(row.width > size for row in rows):
-        return None
-    if not all(cell in _NOTHING or looks_numeric(cell) for row in rows for cell in row.cells):
-        return None
-    diagonal: list[Cell] = [row.cell(index) for index, row in enumerate(rows)]
-    if size <= 3 and any(cell not in _NOTHING and as_text(cell).strip("0.,") for cell in diagonal):
-        return None  # three columns of numbers are a list, unless the diagonal is empty
-    names = top.texts if rows is body else [str(index + 1) for index in range(size)]
-    named = [Row(row.label, [node, *row.cells]) for node, row in zip(names, rows, strict=False)]
-    return Matrix(top if rows is body else None, names, named)
+def _question_full_mesh(
+    raw: RawNetwork, lengths: dict[tuple[str, str], float], options: InputOptions
+) -> None:
+    """Few networks join every two nodes, so some value may mean no span, or these may be route lengths."""
+    if options.no_span is None:
+        _refuse_infinity(raw, lengths, full_mesh=True)
+    if len(raw.nodes) > 3:
+        longest = max(lengths.values())
+        raw.guesses.append(
+            Guess(
+                "every two nodes have a distance, and each is taken as a span. Write 0 where there is no fibre.",
+                fewer=[ends for ends, length in lengths.items() if length == longest],
+            )
+        )
 
 
-def _check_shape(grid: Grid, matrix: Matrix, row_names: list[str]) -> None:
-    header_place = grid.place_of(matrix.header) if matrix.header else grid.place
-    columns = [name(title, header_place, "a column's node") for title in matrix.column_names]
+def _refuse_infinity(raw: RawNetwork, lengths: dict[tuple[str, str], float], full_mesh: bool = False) -> None:
+    pairs = Counter(dict(zip(map(frozenset, lengths), lengths.values(), strict=True)).values())
+    longest, *shorter = sorted(pairs, reverse=True)
+    text = f"{longest:.15g}"
+    stands_out = full_mesh and shorter and pairs[longest] > 1 and longest > 2 * shorter[0]
+    if shorter and (_LIKE_INFINITY.fullmatch(text) or stands_out):
+        raise InputError(
+            raw.place,
+            f"{text} could be a length, or could mean that there is no span",
+            f"Give `no_span={text}` if it means no span, or `no_span=0` if it is a length.",
+        )
+
+
+def _decimals(raw: RawNetwork, grid: Grid, matrix: Matrix, options: InputOptions) -> Decimals:
+    return Decimals(raw, grid, (cell for row in matrix.rows for cell in row.cells[1:]), options.decimal_mark)
+
+
+def _entries(grid: Grid, matrix: Matrix, nodes: list[str]) -> Iterator[_Entry]:
+    """Row by row from the upper triangle, each cell followed by its mirror image."""
+    rows = {values.as_text(row.cell(0)): row for row in matrix.rows}
+    columns = {name: index for index, name in enumerate(matrix.column_names, start=1)}
+    for index, first in enumerate(nodes):
+        for second in nodes[index:]:
+            for a, b in dict.fromkeys([(first, second), (second, first)]):
+                if a in rows and b in columns:
+                    place = f"{grid.place_of(rows[a])}, column {b!r}"
+                    yield _Entry(place, a, b, rows[a].cell(columns[b]), a != first)
+
+
+def _nodes(raw: RawNetwork, grid: Grid, matrix: Matrix) -> list[str]:
+    """The nodes of the rows and then of the columns, once the shape is checked."""
+    raw.pass_over("columns", matrix.other_columns)
+    raw.pass_over("rows", matrix.other_rows)
+    header_place = grid.place_of(matrix.top)
+    row_names = [values.name(row.cell(0), grid.place_of(row), "the row's node") for row in matrix.rows]
+    columns = [values.name(title, header_place, "a column's node") for title in matrix.column_names]
     for names, side in ((columns, "column"), (row_names, "row")):
         if len(set(names)) < len(names):
             twice = next(node for index, node in enumerate(names) if node in names[:index])
@@ -111,5 +162,6 @@ def _check_shape(grid: Grid, matrix: Matrix, row_names: list[str]) -> None:
             raise InputError(
                 grid.place_of(row),
                 f"there are {(len(row.cells) if short else row.width) - 1} values for {len(columns)} columns",
-                "Give one value for each column, with 0 where there is no demand.",
+                "Give one value for each column, with 0 where there is nothing.",
             )
+    return list(dict.fromkeys(row_names + columns))

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import zip_longest
 from typing import Any
@@ -16,13 +16,13 @@ from design.model.limits import MAX_UNPACKED_BYTES, MAX_VALUES, require_at_most
 _ZERO_PADDED = re.compile(r"0{2,20}")
 
 
-def read_sheets(data: bytes, place: str) -> dict[str, Grid]:
-    """The sheets that are not empty, by name."""
+def read_sheets(data: bytes, place: str, wanted: Callable[[str], bool] = lambda _: True) -> dict[str, Grid]:
+    """The sheets that are not empty, by name. One that is not `wanted` is not parsed, and has no rows."""
     grids, cells = {}, 0
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             for name, rows in _xlsx_sheets(data, place) if data.startswith(b"PK") else _xls_sheets(data):
-                grids[name] = Grid(f"{place}, sheet {name!r}").fill(rows)
+                grids[name] = Grid(f"{place}, sheet {name!r}").fill(rows if wanted(name) else ())
                 cells += sum(len(row.cells) for row in grids[name].rows)
                 require_at_most(cells, MAX_VALUES, "cells", place)
     except InputError:
@@ -33,7 +33,7 @@ def read_sheets(data: bytes, place: str) -> dict[str, Grid]:
             f"this is not a workbook that can be read ({str(error)[:80] or type(error).__name__})",
             "Open it in a spreadsheet program and save it as .xlsx, with no password, or as CSV.",
         ) from error
-    return {name: grid for name, grid in grids.items() if grid.rows}
+    return {name: grid for name, grid in grids.items() if grid.rows or not wanted(name)}
 
 
 def _xlsx_sheets(data: bytes, place: str) -> Iterator[tuple[str, Iterator[Row]]]:

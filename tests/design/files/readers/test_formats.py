@@ -79,10 +79,12 @@ def test_what_is_no_network_is_named(refusal, content, cause):
     assert cause in refusal(content)
 
 
-def test_sndlib_keeps_link_ids_and_takes_the_value_not_the_routing_unit(read):
+def test_sndlib_keeps_link_ids_and_counts_in_routing_units(read):
     network = read(FILES["sndlib.txt"].replace(") 1 ", ") 7 "))
     assert ids_of(network.spans) == ["L0", "L1", "L2", "L3", "L4"]
-    assert demands_of(network) == DEMANDS
+    assert demands_of(network) == [(a, b, 7 * value) for a, b, value in DEMANDS]
+    as_xml = FILES["sndlib.xml"].replace("<demandValue>", "<routingUnit>7</routingUnit><demandValue>")
+    assert read(as_xml).demands == network.demands
 
 
 def test_pixels_are_never_degrees(read, refusal):
@@ -144,9 +146,9 @@ def test_net2plan_traffic_with_placeholder_names_is_matched_by_position(read, re
     entry = '<demandEntry ingressNodeId="3" egressNodeId="1" offeredTrafficInErlangs="1.5"/>'
     traffic = f"<network><physicalTopology>{nodes}</physicalTopology><demandSet>{entry}</demandSet></network>"
     assert demands_of(read(FILES["layered.n2p"], demands=traffic)) == [("Luzern", "Bern", 2)]
-    assert "--nodes" in refusal(FILES["spans.csv"], demands=traffic)
+    assert "`nodes`" in refusal(FILES["spans.csv"], demands=traffic)
     assert "no node '9'" in refusal(FILES["layered.n2p"], demands=traffic.replace('"3"', '"9"'))
-    assert "--demands" in refusal(traffic)
+    assert "`demands`" in refusal(traffic)
 
 
 def test_net2plan_without_a_wdm_layer_gives_its_default_layer(read):
@@ -186,7 +188,8 @@ def test_gnpy_workbook_follows_gnpy_on_types_reversed_rows_and_bandwidth(read):
     sheets["Nodes"][-1][-1] = None
     sheets["Links"].append(["Bern", "Zürich", 130])
     network = read(samples.workbook(**sheets), channel_rate=100)
-    assert spans_of(network) == [*SPANS, ("Bern", "Zürich", 130)]
+    assert spans_of(network) == [*SPANS[:-1], ("Zürich", "Bern", 130)]
+    assert says(network.warnings, "one span each: Zürich-Bern")
     assert says(network.warnings, "no Type are amplifiers, as in GNPy: Frick")
     assert [demand.lightpaths for demand in network.demands] == [5, 3]
 

@@ -33,15 +33,15 @@ def test_too_many_nodes_spans_and_rows(refusal):
 
 
 def test_too_many_lightpaths(refusal):
-    assert "--uniform: 1,124,250 lightpaths" in refusal(chain(1499), uniform=1)
+    assert "`uniform`: 1,124,250 lightpaths" in refusal(chain(1499), uniform=1)
     assert "line 2: 1,000,000,000,000 lightpaths" in refusal(demands="a,b,lightpaths\nA,B,1e12")
-    assert "larger --channel-rate" in refusal(demands="a,b,gbps\nA,B,100", channel_rate=1e-320)
+    assert "larger `channel_rate`" in refusal(demands="a,b,gbps\nA,B,100", channel_rate=1e-320)
 
 
 def test_traffic_in_its_own_unit_can_be_inspected_but_not_designed(read):
     network = read(FILES["sndlib.txt"].replace("3.00", "3e9"))
     assert says(network.warnings, "more than the 1,000,000 that can be designed")
-    with pytest.raises(InputError, match="--channel-rate"):
+    with pytest.raises(InputError, match="`channel_rate`"):
         limits.require_lightpaths_fit(network)
 
 
@@ -95,4 +95,4 @@ def test_impossible_numbers_are_refused_with_their_place(refusal, value):
 def test_options_are_checked_as_they_are_set(option, value):
     with pytest.raises(InputError) as caught:
         InputOptions(**{option: value})
-    assert caught.value.place == "--" + option.replace("_", "-")
+    assert caught.value.place == f"`{option}`"

@@ -45,7 +45,7 @@ def test_a_stated_length_wins_then_the_great_circle_then_the_default(read, refus
     assert lengths == [0, pytest.approx(math.pi / 2 * EARTH_RADIUS_KM), 7]
     assert "line 4" in (message := refusal(spans, nodes=nodes))
     assert "1 span: C-D" in message
-    assert "--default-km" in message
+    assert "`default_km`" in message
 
 
 def test_the_great_circle_crosses_the_date_line():
@@ -90,13 +90,13 @@ def test_the_channel_rate_rounds_up(read, values, rate, lightpaths):
     ],
 )
 def test_the_channel_rate_is_suggested_for_what_looks_like_bit_rates(read, column, value, warned):
-    assert says(read(demands=f"a,b,{column}\nA,B,{value}").warnings, "--channel-rate") is warned
+    assert says(read(demands=f"a,b,{column}\nA,B,{value}").warnings, "`channel_rate`") is warned
 
 
 def test_without_demands_uniform_is_suggested(read):
     network = read()
     assert (network.demands, network.wavelengths, network.spans[0].fibers) == ((), 80, None)
-    assert says(network.warnings, "--uniform")
+    assert says(network.warnings, "`uniform=1`")
     assert says(network.notes, "a fibre has 80")
 
 

@@ -91,7 +91,7 @@ def test_bridges(public, name):
 
 @pytest.mark.parametrize("name", NEEDED_OPTIONS)
 def test_the_option_that_is_needed_is_named(public_files, name):
-    with pytest.raises(InputError, match="--" + next(iter(NEEDED_OPTIONS[name])).replace("_", "-")):
+    with pytest.raises(InputError, match="`" + next(iter(NEEDED_OPTIONS[name]))):
         read_network(public_files / name)
 
 

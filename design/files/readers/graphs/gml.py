@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from design.files.readers.formats.attributes import Edge, add_edges, add_node, reverse_rule
+from design.files.readers.graphs.attributes import Edge, add_edges, add_node, pass_over_groups, set_direction
+from design.files.readers.options import InputOptions
 from design.files.readers.raw import RawNetwork
-from design.files.readers.values import shown
+from design.files.readers.values import as_text, shown
 from design.model.errors import InputError
 from design.model.limits import MAX_NESTING, MAX_VALUES, require_at_most
 
@@ -27,29 +28,42 @@ class _Block:
     def all(self, key: str) -> list["_Block"]:
         return [block for name, block in self.blocks if name.lower() == key]
 
-    def attributes(self) -> dict[str, object]:
-        """A repeated key gives a list, which is how NetworkX writes `pos`."""
+    def attributes(self, *blocks_read: str) -> dict[str, object]:
+        """A repeated key gives a list, which is how NetworkX writes `pos`. An inner block has no value."""
         grouped: dict[str, list[str]] = {}
         for key, value in self.values:
             grouped.setdefault(key.lower(), []).append(value)
-        return {key: found[0] if len(found) == 1 else found for key, found in grouped.items()}
+        inner: dict[str, object] = {
+            name.lower(): None for name, _ in self.blocks if name.lower() not in blocks_read
+        }
+        return inner | {key: found[0] if len(found) == 1 else found for key, found in grouped.items()}
 
 
-def read_gml(text: str, place: str) -> RawNetwork:
-    graphs = _parse(text, place).all("graph")
+def read_gml(text: str, place: str, options: InputOptions) -> RawNetwork:
+    """What a GML file says."""
+    top = _parse(text, place)
+    graphs = top.all("graph")
     if len(graphs) != 1:
         raise InputError(place, f"it holds {len(graphs)} graphs", "Give a file with one graph [ ... ].")
-    graph, about = graphs[0], graphs[0].attributes()
-    multigraph = about["multigraph"] == "1" if "multigraph" in about else None
-    raw = RawNetwork(place, "GML", reverse=reverse_rule(about.get("directed") == "1", multigraph))
+    graph, about = graphs[0], top.attributes("graph") | graphs[0].attributes("node", "edge")
+    raw, groups = RawNetwork(place, "GML"), {}
     for node in graph.all("node"):
-        attributes = node.attributes()
+        attributes = node.attributes("graphics")
         drawn = {
             key: value for block in node.all("graphics") for key, value in block.values if key in ("x", "y")
         }
-        add_node(raw, node.place, attributes.get("id"), drawn | attributes)
-    edges = ((edge.place, edge.attributes()) for edge in graph.all("edge"))
-    add_edges(raw, (Edge(at, given.get("source"), given.get("target"), given) for at, given in edges), about)
+        if attributes.get("isgroup") == "1":
+            groups[as_text(attributes.get("id"))] = as_text(attributes.get("label") or attributes.get("id"))
+        else:
+            add_node(raw, node.place, attributes.get("id"), drawn | attributes)
+    given = ((edge.place, edge.attributes()) for edge in graph.all("edge"))
+    add_edges(
+        raw, (Edge(at, edge.get("source"), edge.get("target"), edge) for at, edge in given), about, options
+    )
+    pass_over_groups(raw, groups)
+    set_direction(
+        raw, about.get("directed") == "1", about["multigraph"] == "1" if "multigraph" in about else None
+    )
     return raw
 
 

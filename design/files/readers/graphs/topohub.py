@@ -5,7 +5,8 @@ from pathlib import Path
 import topohub
 
 from design.files.readers.formats.json_document import as_object, parse_json
-from design.files.readers.formats.node_link import read_node_link
+from design.files.readers.graphs.node_link import read_node_link
+from design.files.readers.options import InputOptions
 from design.files.readers.raw import RawNetwork
 from design.files.text import read_text
 from design.model.errors import InputError, did_you_mean
@@ -23,7 +24,7 @@ def topohub_keys() -> list[str]:
     return sorted(path.relative_to(_FOLDER).with_suffix("").as_posix() for path in _FOLDER.rglob("*.json"))
 
 
-def read_topohub(key: str, place: str) -> RawNetwork:
+def read_topohub(key: str, place: str, options: InputOptions) -> RawNetwork:
     keys = topohub_keys()
     wanted = key.strip().casefold()
     found = key if key in keys else next((known for known in keys if known.casefold() == wanted), None)
@@ -35,7 +36,9 @@ def read_topohub(key: str, place: str) -> RawNetwork:
             f"{did_you_mean(same_name[0] if same_name else wanted, keys)}"
             "Names look like topohub:sndlib/germany50, topohub:topozoo/Abilene and topohub:gabriel/50/0.",
         )
-    raw = read_node_link(as_object(parse_json(read_text(_FOLDER / f"{found}.json"), place), place), place)
+    raw = read_node_link(
+        as_object(parse_json(read_text(_FOLDER / f"{found}.json"), place), place), place, options
+    )
     raw.format = f"node-link JSON from TopoHub {topohub.__version__}"
     if about := _ABOUT_GROUP.get(found.partition("/")[0]):
         raw.notes.append(about)

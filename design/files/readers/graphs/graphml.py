@@ -1,12 +1,14 @@
 """GraphML, including yEd's labels and positions."""
 
-from design.files.readers.formats.attributes import Edge, add_edges, add_node, reverse_rule
 from design.files.readers.formats.xml_document import Element
+from design.files.readers.graphs.attributes import Edge, add_edges, add_node, pass_over_groups, set_direction
+from design.files.readers.options import InputOptions
 from design.files.readers.raw import RawNetwork
 from design.model.errors import InputError
 
 
-def read_graphml(root: Element, place: str) -> RawNetwork:
+def read_graphml(root: Element, place: str, options: InputOptions) -> RawNetwork:
+    """What a GraphML file says."""
     graphs = root.all("graph")
     if len(graphs) != 1:
         raise InputError(place, f"it holds {len(graphs)} graphs", "Give a file with one <graph>.")
@@ -16,14 +18,21 @@ def read_graphml(root: Element, place: str) -> RawNetwork:
             hyperedge.place, "a hyperedge is not a span", "Replace it with a node and plain edges."
         )
     raw = RawNetwork(place, "GraphML")
+    groups = {}
     edges = list(graph.descendants("edge"))
     for node in graph.descendants("node"):
-        if not node.all("graph"):  # a node that holds a graph is only a group in the drawing
-            add_node(raw, node.place, node.attributes.get("id"), _drawn(node) | keys.attributes(node))
+        key, attributes = node.attributes.get("id", ""), _drawn(node) | keys.attributes(node)
+        if node.all("graph"):
+            groups[key] = attributes.get("label") or key
+        else:
+            add_node(raw, node.place, key, attributes)
     by_default = str(graph.attributes.get("edgedefault", "").lower() == "directed")
     directed = all(edge.attributes.get("directed", by_default).lower() == "true" for edge in edges)
-    raw.reverse = reverse_rule(directed, multigraph=None)
-    add_edges(raw, (_edge(edge, keys) for edge in edges), keys.attributes(graph))
+    add_edges(
+        raw, (_edge(edge, keys) for edge in edges), keys.attributes(root) | keys.attributes(graph), options
+    )
+    pass_over_groups(raw, groups)
+    set_direction(raw, directed, multigraph=None)
     return raw
 
 
@@ -32,7 +41,7 @@ class _Keys:
 
     def __init__(self, root: Element) -> None:
         self._names: dict[str, str] = {}
-        self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+        self._defaults: dict[str, dict[str, str]] = {tag: {} for tag in ("graphml", "graph", "node", "edge")}
         for key in root.all("key"):
             key_id = key.attributes.get("id", "")
             name = self._names[key_id] = key.attributes.get("attr.name", key_id)

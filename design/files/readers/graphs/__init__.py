@@ -1,0 +1,1 @@
+"""Formats whose nodes and links are bags of named attributes."""

@@ -1,0 +1,1 @@
+"""What is already in the ground, read against a network: shared risks and live lightpaths."""
