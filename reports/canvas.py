@@ -52,6 +52,7 @@ class ReportFigure(Figure):
 
 
 def canvas(width: float, height: float) -> tuple[Figure, Axes]:
+    """A figure of this size in inches, with one panel."""
     figure = ReportFigure(figsize=(width, height), layout="constrained")
     return figure, figure.add_subplot()
 
@@ -78,11 +79,13 @@ def add_blocks(axes: Axes, blocks: Sequence[Block], style: Mapping[str, Any]) ->
 
 
 def whole_ticks(axis: Axis, most: int) -> None:
+    """Put at most about this many ticks on an axis, at whole numbers only."""
     axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axis.set_major_formatter(lambda value, _: decimal(value))
 
 
 def legend_above(figure: Figure, handles: Sequence[Artist]) -> None:
+    """Put the legend in one row above the panels, if it has any entry."""
     if handles:
         figure.legend(handles=handles, loc="outside upper left", ncols=len(handles))
 

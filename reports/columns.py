@@ -39,6 +39,8 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Column:
+    """`kind` is the class of its cells on a page, and `show` words a value."""
+
     heading: str
     kind: str
     show: Callable[[Any], str] = str
@@ -66,12 +68,15 @@ class Column:
 
 
 class TableView(NamedTuple):
+    """A table as words. `left_out` counts the rows that are not shown."""
+
     columns: list[Column]
     rows: list[list[Cell]]
     left_out: int
 
 
 def table_view(frame: pd.DataFrame, keys: Sequence[str], most: int | None) -> TableView:
+    """These columns of a frame, for at most `most` rows."""
     columns = [_COLUMNS[key] for key in keys]
     shown = frame[list(keys)].iloc[:most]
     rows = [

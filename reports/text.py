@@ -54,6 +54,7 @@ def spreadsheet_cell(value: Any) -> Any:
 
 
 def whole(value: float) -> str:
+    """A number to the nearest unit, with its thousands marked."""
     return f"{value:,.0f}"
 
 
@@ -65,6 +66,7 @@ def decimal(value: float) -> str:
 
 
 def tenths(value: float) -> str:
+    """A number to one decimal."""
     return f"{value:,.1f}"
 
 
@@ -92,6 +94,7 @@ def gap_text(gap: float | None) -> str:
 
 
 def late_advice(budget_ms: float) -> str:
+    """What to do about a design that misses its budget."""
     return (
         f"To meet the budget, design again with --max-recovery-ms {budget_ms:g}. "
         "To judge by another, give a --timing file that sets budget_ms."
@@ -107,4 +110,5 @@ def duration(milliseconds: float) -> str:
 
 
 def causes_in_words(lost_by_cause: Mapping[Any, int]) -> str:
+    """Each cause, with how many lightpaths were lost to it."""
     return ", ".join(f"{cause} ({lost:,})" for cause, lost in lost_by_cause.items())

@@ -88,6 +88,7 @@ def regenerators_by_node(design: Design) -> Counter[str]:
 
 
 def span_uses(design: Design) -> list[SpanUse]:
+    """What each span carries, in file order."""
     network = design.network
     working, spare = _channels(network, design.lightpaths), _channels(network, design.cycles)
     uses = []

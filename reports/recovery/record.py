@@ -61,6 +61,7 @@ def node_model(architecture: str) -> NodeModel:
 
 
 def network_facts(network: Network) -> Facts:
+    """The size of a network, and where it came from."""
     facts = [
         ("Source", network.name or "not recorded"),
         ("Nodes", whole(len(network.nodes))),
@@ -114,6 +115,7 @@ def timing_facts(timing: Timing) -> Facts:
 
 
 def claim_facts(claim: Summary) -> Facts:
+    """The bound and the gap that a design states, if it does."""
     if claim.lower_bound is None or claim.gap is None:
         return []
     return [("Lower bound", decimal(claim.lower_bound)), ("Gap", gap_text(claim.gap))]
@@ -125,14 +127,17 @@ def provenance_facts(provenance: Mapping[str, Any]) -> Facts:
 
 
 def input_facts(provenance: Mapping[str, Any]) -> Facts:
+    """The input files and their checksums."""
     return _part(provenance, "inputs")
 
 
 def option_facts(provenance: Mapping[str, Any]) -> Facts:
+    """The design and input options."""
     return _part(provenance, "options") + _part(provenance, "input_options")
 
 
 def notes(network: Network, provenance: Mapping[str, Any]) -> list[str]:
+    """What the reader and the designer assumed, each said once."""
     stated = provenance.get("notes") or []
     sentences = stated if isinstance(stated, list | tuple) else [stated]
     return list(dict.fromkeys([*network.notes, *map(_in_words, sentences)]))

@@ -60,6 +60,7 @@ def longest_stretch_km(cut: Cut) -> float | None:
 
 
 def restoration_times(replay: Replay) -> list[float]:
+    """The time of every restoration, quickest first."""
     outcomes = (outcome for cut in replay.cuts for outcome in cut.lightpaths)
     return sorted(outcome.restored_ms for outcome in outcomes if outcome.restored_ms is not None)
 

@@ -52,6 +52,7 @@ class Choice:
 
 
 def cheapest_choices(study: Study) -> list[Choice]:
+    """A choice for each price that has a usable design, by rising price."""
     choices: list[Choice] = []
     for alpha in sorted({row.alpha for row in study.rows if row.usable}):
         cases = [row for row in study.rows if row.alpha == alpha]

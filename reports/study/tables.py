@@ -95,6 +95,7 @@ def choice_table(study: Study) -> pd.DataFrame:
 
 
 def break_even_table(study: Study) -> pd.DataFrame:
+    """A row for each price at which two architectures change places."""
     return pd.DataFrame(
         {
             "cheaper_below": found.cheaper_below,

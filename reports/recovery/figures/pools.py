@@ -71,6 +71,7 @@ def pool_use(pools: Mapping[str, PoolUse], regenerators: Mapping[str, int]) -> F
 
 
 def shrinking(what_if: ConverterWhatIf) -> Figure:
+    """Restorability as all pools shrink together, and as each shrinks alone."""
     figure = ReportFigure(figsize=(FULL_WIDTH, 3.5), layout="constrained")
     together, alone = figure.subplots(1, 2)
     sns.lineplot(

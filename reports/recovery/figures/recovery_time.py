@@ -62,6 +62,7 @@ def timeline(cut: Cut, budget_ms: float) -> Figure:
 
 
 def spread(replay: Replay) -> Figure:
+    """A histogram of restoration times, against the budget and 50 ms."""
     times = restoration_times(replay)
     figure, axes = canvas(FULL_WIDTH, 2.7)
     limit_ms = _time_axis(axes, times[-1], replay.timing.budget_ms, room=4)
