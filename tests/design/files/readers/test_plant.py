@@ -147,7 +147,7 @@ def test_an_inventory_with_wavelengths_by_hop_and_regenerators(against):
 
 def test_numbers_that_could_be_nodes_or_spans_need_a_heading(against):
     plant = "id,a,b,km\n1,1,2,5\n2,2,3,5\n3,3,4,5\n4,4,1,5"
-    with pytest.raises(InputError, match="could run over the spans 1 or over 1, 2"):
+    with pytest.raises(InputError, match="could run over the spans 1, 2 or over 1"):
         against(read_kept, "id,route,wavelength\nx,1-2,0", plant)
     for title, spans in [("nodes", ("1",)), ("spans", ("1", "2"))]:
         assert against(read_kept, f"id,{title},wavelength\nx,1-2,0", plant).lightpaths[0].spans == spans
