@@ -131,7 +131,11 @@ def assumed_times(timing: Timing, nodes: Sequence[str], converters: bool) -> lis
 
 def bridge_guesses(network: Network) -> list[str]:
     """The reader's warnings that decide whether a span is a bridge, and so whether a pass is one."""
-    return [warning for warning in network.warnings if "bridge" in warning]
+    if not network.warnings:
+        return []
+    from design.files import readers  # slow to import, and seldom needed
+
+    return list(readers.bridge_guesses(network))
 
 
 def not_carried(design: Design | Replay) -> list[str]:

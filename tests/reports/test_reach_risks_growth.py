@@ -29,7 +29,7 @@ def test_the_first_screen_gives_the_longest_stretch_and_its_limit(page):
 
 def test_the_first_screen_says_what_was_not_checked_and_what_was_guessed():
     design = five_node(timing=None)
-    warnings = ("Dropped a self-loop.", GUESS)
+    warnings = ("Dropped a self-loop at Cambridge.", GUESS)
     page = Page(
         render_recovery_page(examined(replace(design, network=replace(design.network, warnings=warnings))))
     )
