@@ -1,0 +1,1 @@
+"""Signal quality, worked out by GNPy (https://gnpy.readthedocs.io), which is an optional extra."""
