@@ -13,17 +13,24 @@ from design.files.text import decode, read_bytes
 from design.model.configuration import Design
 from design.model.limits import MAX_DESIGN_FILE_BYTES
 
+_WORKBOOK_MARKS = (b"PK", b"\xd0\xcf\x11\xe0")  # .xlsx and .xls
 _GUESSED = (
     "The design file is not Unicode and was read as Windows-1252. If names look wrong, save it as UTF-8."
 )
 
 
 def load_design(path: str | PathLike[str]) -> Design:
-    """Read a design file, whoever wrote it."""
+    """Read a design file or its workbook, whoever wrote it."""
     file = str(path)
-    text, guessed = decode(read_bytes(Path(path), MAX_DESIGN_FILE_BYTES), file)
+    data = read_bytes(Path(path), MAX_DESIGN_FILE_BYTES)
+    if data.startswith(_WORKBOOK_MARKS):
+        from design.files.workbook.reading import read_workbook_design
+
+        return read_workbook_design(data, file)
+    text, guessed = decode(data, file)
+    del data  # each of these can be hundreds of megabytes
     document = parse_json(text, file)
-    del text  # it can be hundreds of megabytes
+    del text
     design = design_from_document(document, file)
     if guessed:
         return replace(design, network=replace(design.network, warnings=(*design.network.warnings, _GUESSED)))

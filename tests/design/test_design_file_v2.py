@@ -41,6 +41,7 @@ def test_the_sample_with_every_key_opens_whole():
     )
     assert design.risk_groups == {"duct": ("A-B", "A-C"), "river": ("B-C", "spur")}
     assert (design.unprotected_groups, design.summary.added_cost) == (("river",), 1270)
+    assert design.network.gnpy["topology"]["sites"] == {"C": "roadm C", "end": "roadm end"}
 
 
 @pytest.mark.parametrize("compact", [False, True])

@@ -23,6 +23,7 @@ from tests.design.optics.topologies import (
 )
 
 pytest.importorskip("gnpy")
+pytestmark = pytest.mark.slow
 
 MIXED = [("A", "B", 40), ("B", "C", 400), ("C", "D", 130), ("D", "A", 0), ("A", "C", 900)]
 TRIANGLE = ring("ABC", 80)
@@ -59,7 +60,7 @@ def test_propagation_is_gnpys_own_answer_for_the_same_line():
     assert ours.required_gsnr_db == 13
 
 
-@pytest.mark.parametrize("limit_db", [pytest.param(8, marks=pytest.mark.slow), 13, 20])
+@pytest.mark.parametrize("limit_db", [8, 13, 20])
 def test_the_sum_is_safe_at_the_limit_and_barely_so(limit_db):
     net = with_span_gsnr(network(MIXED, []), limit_db)
     assert all(0 < margin < 0.05 for margin in margins(net, limit_db))
@@ -113,19 +114,16 @@ def test_a_span_that_the_topology_lacks_gets_a_designed_line_and_is_named():
     assert values(net)[1] == values(net)[2] < values(net)[3] - 2
 
 
-@pytest.mark.slow
-def test_raman_pumps_count():
-    pumps = [{"power": 0.25, "frequency": 205e12, "propagation_direction": "counterprop"}]
+def test_a_raman_fibre_with_a_feeble_pump_is_nearly_a_plain_one():
+    pump = {"power": 0.001, "frequency": 205e12, "propagation_direction": "counterprop"}
     booster = {"type": "Edfa", "type_variety": "std_medium_gain", "operational": {"delta_p": 0}}
-    pumped = fiber(140, kind="RamanFiber", operational={"temperature": 283, "raman_pumps": pumps})
-    spans = [("A", "B", 140)]
-    with_pumps, without = (
-        values(
-            with_span_gsnr(from_topology(spans, both_ways(spans, lambda _, line=line: [booster, line])), 13)
-        )
-        for line in (pumped, fiber(140))
-    )
-    assert with_pumps[0] > without[0] + 0.5
+
+    def gsnr_db(line):
+        net = from_topology([("A", "B", 140)], [("A", "B", [booster, line]), ("B", "A", [fiber(20)])])
+        return propagate_stretches(net, [("A", ["A-B"])]).gsnr_db[0]
+
+    pumped = fiber(140, kind="RamanFiber", operational={"temperature": 283, "raman_pumps": [pump]})
+    assert 0.01 < abs(gsnr_db(pumped) - gsnr_db(fiber(140))) < 0.6
 
 
 def test_a_colleague_propagates_over_the_same_lines_and_equipment(tmp_path):
@@ -142,6 +140,12 @@ def test_a_colleague_propagates_over_the_same_lines_and_equipment(tmp_path):
     assert other.gsnr_db[0] > expected.gsnr_db[0] + 1
     assert "other equipment than other.json" in other.notes[1]
     assert "play no part" in propagate_stretches(replace(received, gnpy={}), stretches).notes[1]
+
+
+def test_the_frozen_samples_lines_and_equipment_still_propagate(samples):
+    result = propagate_stretches(load_design(samples / "design-v2-every-key.json").network, [("C", ["spur"])])
+    assert "the fibres and amplifiers of spur.json" in result.notes[0]
+    assert 22 < result.gsnr_db[0] < 27  # 25 dB of loss before one amplifier
 
 
 def test_spans_of_no_length_and_of_absurd_length():
