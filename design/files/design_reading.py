@@ -15,7 +15,17 @@ from design.files.timing_file import read_stated_timing
 from design.model.architecture import architecture_named
 from design.model.configuration import Cycle, Design, Lightpath, Protection, Summary
 from design.model.errors import InputError, did_you_mean
-from design.model.limits import MAX_FIBERS, MAX_LIGHTPATHS, MAX_NODES, MAX_SPAN_KM, MAX_SPANS, MAX_WAVELENGTHS
+from design.model.limits import (
+    MAX_FIBERS,
+    MAX_GROUP_SPANS,
+    MAX_LIGHTPATHS,
+    MAX_NODES,
+    MAX_RISK_GROUPS,
+    MAX_SPAN_KM,
+    MAX_SPANS,
+    MAX_WAVELENGTHS,
+    require_at_most,
+)
 from design.model.network import Demand, Network, Node, RiskGroups, Span
 from design.model.options import MAX_ALPHA
 from design.model.reach import MAX_GSNR_DB, MAX_REACH_KM, Reach
@@ -173,7 +183,9 @@ def _read_reach(table: Fields) -> Reach:
 
 def _read_groups(table: Fields, network: Network) -> RiskGroups:
     groups = {name: table.names(name) for name in table}
+    require_at_most(len(groups), MAX_RISK_GROUPS, "risk groups", table.place())
     for name, spans in groups.items():
+        require_at_most(len(spans), MAX_GROUP_SPANS, "spans in one group", table.place(name))
         if not name.strip():
             table.fail(None, "a group has no name", "Give it one.")
         if not spans:

@@ -48,7 +48,8 @@ def equipment_json(record: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     from gnpy.tools.default_edfa_config import DEFAULT_EQPT_CONFIG, DEFAULT_EXTRA_CONFIG
 
     own = record.get("equipment") or {"library": json.loads(DEFAULT_EQPT_CONFIG.read_bytes()), "configs": {}}
-    return copy.deepcopy((own["library"], DEFAULT_EXTRA_CONFIG | own["configs"]))
+    library = {"Transceiver": []} | own["library"]  # GNPy looks the section up, though no mode is needed
+    return copy.deepcopy((library, DEFAULT_EXTRA_CONFIG | own["configs"]))
 
 
 def equipment_name(record: dict[str, Any]) -> str:

@@ -97,6 +97,9 @@ def test_compact_makes_version_2_only_when_it_changes_something():
         ('["A-B", "A-C"]', "[]", "risk_groups, duct: the group is empty"),
         ('["A-B", "A-C"]', '["A-B", "a-c"]', "no span 'a-c'. Did you mean 'A-C'"),
         ('["A-B", "A-C"]', '["A-B", "A-B"]', "'A-B' is listed more than once"),
+        pytest.param(
+            '["A-B", "A-C"]', json.dumps(["A-B"] * 1001), "more than the limit of 1,000", id="large"
+        ),
         ('"duct"', '" "', "a group has no name"),
     ],
 )

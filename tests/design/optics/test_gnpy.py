@@ -12,6 +12,7 @@ from design.model.configuration import Design
 from design.model.errors import InputError
 from design.optics.propagation import propagate_stretches
 from design.optics.span_gsnr import with_span_gsnr
+from pcycle import read_network
 from tests.design.networks import network, ring
 from tests.design.optics.topologies import (
     both_ways,
@@ -112,6 +113,32 @@ def test_a_span_that_the_topology_lacks_gets_a_designed_line_and_is_named():
     net = with_span_gsnr(from_topology([("A", "B", 500), *TRIANGLE[1:], ("C", "D", 80)], lines), 13)
     assert "3 spans that the topology lacks in a direction or at that length: A-B, C-A, C-D" in net.notes[-1]
     assert values(net)[1] == values(net)[2] < values(net)[3] - 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gnpy-json/meshTopologyExampleV2.json",
+        "gnpy-excel/juniperTopologyExampleV2J.xls",
+        "gnpy-json/Sweden_OpenROADMv5_example_network.json",
+    ],
+)
+def test_gnpys_published_topologies_use_their_own_lines_and_sum_safely(public_files, name):
+    net = with_span_gsnr(read_network(public_files / name, uniform=1), 16)
+    assert f"the fibres and amplifiers of {net.name}, with" in net.notes[-1]
+    assert all(0 < margin < 0.25 for margin in margins(net, 16))
+
+
+def test_a_topology_in_yang_form_gives_the_same_values():
+    plain = from_topology(TRIANGLE, both_ways(TRIANGLE, lambda km: [fiber(km, loss=0.25)]))
+    content = json.loads(json.dumps(plain.gnpy_file.content))
+    for element in content["elements"]:
+        element["type"] = f"gnpy-network-topology:{element['type']}"
+        if "params" in element:
+            element["params"] = {key: str(value) for key, value in element["params"].items()}
+            element["params"]["length_units"] = "gnpy-network-topology:km"
+    yang = replace(plain, gnpy_file=replace(plain.gnpy_file, content=content))
+    assert values(with_span_gsnr(yang, 13)) == values(with_span_gsnr(plain, 13))
 
 
 def test_a_raman_fibre_with_a_feeble_pump_is_nearly_a_plain_one():
