@@ -69,7 +69,8 @@ def long_ring(size: int, entries: int, hops: int = 10) -> Design:
         for at in range(size)
     )
     ring = tuple(span.id for span in spans)
-    lightpaths, cycles, plan = [], [], []
+    lightpaths: list[Lightpath] = []
+    cycles, plan = [], []
     for copy in range(load):
         turn = copy // 8 % size  # as in a real design, a cycle has several copies
         cycle = Cycle(f"P{copy}", ring[turn:] + ring[:turn], (0,) * size)

@@ -21,6 +21,7 @@ _APPLIES_TO = {
 
 
 def bundled_scenarios() -> dict[str, Path]:
+    """The file of each bundled scenario, by name."""
     return {path.stem: path for path in sorted(_BUNDLED.glob("*.toml"))}
 
 

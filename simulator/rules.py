@@ -15,6 +15,8 @@ SUM_TOLERANCE = 0.01  # a summary may be rounded to two decimals
 
 
 class Totals(NamedTuple):
+    """The sums that a summary states."""
+
     working_km: float
     protection_km: float
     converters: int

@@ -55,7 +55,7 @@ class Ruler:
 
 
 @dataclass(frozen=True, slots=True)
-class Route:
+class MeasuredRoute:
     """Hop `i` of `spans` leaves `nodes[i]`. A cycle is laid out twice, so that no arc wraps round.
 
     `marks` are the positions at which a signal is regenerated. `noise` is None unless the limit is a GSNR.
@@ -75,11 +75,11 @@ class Survey:
         self._length = {span: round(length * UNITS_PER_KM) for span, length in km.items()}
         self._noise = gsnr_db and {span: noise_of(gsnr) for span, gsnr in gsnr_db.items()}
 
-    def route(self, spans: tuple[str, ...], nodes: tuple[str, ...], marks: Sequence[int]) -> Route:
+    def route(self, spans: tuple[str, ...], nodes: tuple[str, ...], marks: Sequence[int]) -> MeasuredRoute:
         """Measure a route whose spans all exist."""
         length = Ruler(tuple(map(self._length.__getitem__, spans)), marks)
         noise = Ruler(tuple(map(self._noise.__getitem__, spans)), marks) if self._noise else None
-        return Route(spans, nodes, marks, length, noise)
+        return MeasuredRoute(spans, nodes, marks, length, noise)
 
 
 def noise_of(gsnr_db: float) -> int:

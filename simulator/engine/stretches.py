@@ -7,10 +7,18 @@ from typing import Any, TypeAlias
 from design.model.errors import InputError, counted, listed
 from design.model.network import Network
 from design.model.reach import MAX_GSNR_DB, MAX_REACH_KM, REACH_TOLERANCE, Reach
-from simulator.engine.routes import UNITS_PER_KM, UNITS_PER_NOISE, Route, Ruler, Survey, noise_of, to_km
+from simulator.engine.routes import (
+    UNITS_PER_KM,
+    UNITS_PER_NOISE,
+    MeasuredRoute,
+    Ruler,
+    Survey,
+    noise_of,
+    to_km,
+)
 from simulator.results import Stretch
 
-Leg: TypeAlias = tuple[Route, int, int, bool]
+Leg: TypeAlias = tuple[MeasuredRoute, int, int, bool]
 """Part of one route, from a position to a position, and whether the signal is fresh as it sets out."""
 
 
@@ -44,7 +52,7 @@ class SignalPath(Sequence[Stretch]):
 
     def measured(self) -> Iterator[tuple[Stretch, int, int]]:
         """Each stretch with its exact length and noise."""
-        pieces: list[list[tuple[Route, int, int]]] = []
+        pieces: list[list[tuple[MeasuredRoute, int, int]]] = []
         for route, start, end, fresh in self._legs:
             inside = [mark for mark in route.marks if min(start, end) < mark < max(start, end)]
             for stop in (*(inside if start < end else reversed(inside)), end):
@@ -76,7 +84,7 @@ class SignalPath(Sequence[Stretch]):
         return repr(tuple(self))
 
 
-def _joined(parts: list[tuple[Route, int, int]]) -> tuple[Stretch, int, int]:
+def _joined(parts: list[tuple[MeasuredRoute, int, int]]) -> tuple[Stretch, int, int]:
     def amount(ruler: Ruler | None, start: int, end: int) -> int:
         return ruler.between(start, end) if ruler else 0
 

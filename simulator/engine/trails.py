@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from simulator.engine.clock import Ticks
-from simulator.engine.routes import Route
+from simulator.engine.routes import MeasuredRoute
 from simulator.engine.stretches import Leg, SignalPath
 from simulator.results import Finding, Stretch
 
@@ -30,7 +30,7 @@ class Trail:
     hop_of: dict[str, int] = field(default_factory=dict)
     position_of: dict[str, int] = field(default_factory=dict)
     regenerated_at: Sequence[int] = ()
-    route: Route | None = None
+    route: MeasuredRoute | None = None
     elapsed: tuple[Ticks, ...] = ()
     beyond_reach: Stretch | None = None
     shifts: tuple[int, ...] = ()

@@ -19,7 +19,7 @@ from simulator.engine.stretches import ReachLimit, SignalPath
 from simulator.engine.trails import Trail
 from simulator.protection.arcs import Arc, arcs_for
 from simulator.protection.links import Link
-from simulator.protection.span_flow import Choice, Rivalry, SpanFlow
+from simulator.protection.span_flow import ArcChoice, Rivalry, SpanFlow
 
 ROUNDS = 40
 
@@ -44,7 +44,7 @@ class Planner:
         self._spans = design.network.span_by_id
         self._lit: dict[str, list[Link]] = {}
         self._usable: dict[str, list[Arc]] = {}
-        self._chosen: dict[str, dict[Link, Choice]] = {}
+        self._chosen: dict[str, dict[Link, ArcChoice]] = {}
 
     def plan(
         self, links: Mapping[str, list[Link]], cycles: list[Trail], groups: RiskGroups

@@ -23,7 +23,7 @@ Vertex: TypeAlias = Hashable
 SINK, POOL_IN, POOL_OUT, CONTESTED = "sink", "pool in", "pool out", "contested pairs"
 
 
-class Choice(NamedTuple):
+class ArcChoice(NamedTuple):
     """An arc for a lightpath, and whether it takes converters from the pools."""
 
     arc: Arc
@@ -68,7 +68,7 @@ class SpanFlow:
             self._classes_on[wavelength][name] = None
         self._graph: nx.DiGraph[Vertex] = nx.DiGraph()
 
-    def solve(self, ranked: list[Arc], spare_pairs: int | None) -> dict[Link, Choice]:
+    def solve(self, ranked: list[Arc], spare_pairs: int | None) -> dict[Link, ArcChoice]:
         """`ranked` are quickest first. With `spare_pairs` None the pool has no limit, but is used least."""
         arcs, graph, count = self._worth_offering(ranked), self._graph, self._count
         late = (max((self._time(arc, converted=True) for arc in arcs), default=0) + 1) * count + 1
@@ -97,7 +97,7 @@ class SpanFlow:
                     onward = next(head for head, units in flow[vertex].items() if units)
                     flow[vertex][onward] -= 1
                     vertex, from_pool = onward, from_pool or onward == POOL_IN
-                chosen[link] = Choice(arcs[vertex], from_pool)
+                chosen[link] = ArcChoice(arcs[vertex], from_pool)
         return chosen
 
     def _worth_offering(self, ranked: list[Arc]) -> list[Arc]:

@@ -22,6 +22,7 @@ class Slack:
     arcs: int
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "idle_converters": dict(self.idle_converters),
             "unused_arcs": dict(self.unused_arcs),
@@ -48,21 +49,26 @@ class Audit:
 
     @property
     def ok(self) -> bool:
+        """Whether there is no finding."""
         return not self.findings
 
     @property
     def restorability(self) -> float:
+        """That of the replay."""
         return self.replay.restorability
 
     @property
     def worst_ms(self) -> float | None:
+        """The slowest restoration; None if nothing was restored."""
         return self.replay.worst_ms
 
     @property
     def longest_stretch_km(self) -> float | None:
+        """Over the working routes and every restoration traced."""
         return self.replay.longest_stretch_km
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "ok": self.ok,
             "restorability": self.restorability,

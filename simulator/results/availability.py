@@ -22,18 +22,22 @@ class Downtime(NamedTuple):
 
     @property
     def availability(self) -> float:
+        """The share of the time for which it is up."""
         return 1 - self.minutes_per_year / MINUTES_PER_YEAR
 
     @property
     def availability_low(self) -> float:
+        """The pessimistic end of the interval."""
         return 1 - self.minutes_high / MINUTES_PER_YEAR
 
     @property
     def availability_high(self) -> float:
+        """The hopeful end of the interval."""
         return 1 - self.minutes_low / MINUTES_PER_YEAR
 
     @property
     def unprotected_availability(self) -> float:
+        """What it would be with no protection."""
         return 1 - self.unprotected_minutes_per_year / MINUTES_PER_YEAR
 
     @property
@@ -44,6 +48,7 @@ class Downtime(NamedTuple):
         return percent(self.availability)
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "availability": self.availability if self.minutes_per_year else None,
             "availability_low": self.availability_low,
@@ -71,6 +76,7 @@ class LightpathAvailability(NamedTuple):
     long_outages: int
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         names = {"id": self.id, "a": self.a, "b": self.b}
         return {**names, **self.downtime.to_dict(), "long_outages": self.long_outages}
 
@@ -105,13 +111,16 @@ class Availability:
 
     @property
     def ok(self) -> bool:
+        """Whether there is no finding."""
         return not self.findings
 
     @property
     def worst(self) -> LightpathAvailability | None:
+        """The lightpath with the most downtime."""
         return max(self.lightpaths, key=lambda each: each.downtime.minutes_per_year, default=None)
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "ok": self.ok,
             "years": self.years,

@@ -62,6 +62,7 @@ class Outage(NamedTuple):
     cause: Cause | None
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {**self._asdict(), "cause": _words(self.cause)}
 
 
@@ -105,6 +106,7 @@ class Outcome(_OutcomeFields):
         return tuple(super().via)
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             **dict(zip(self._fields[:-1], self, strict=False)),
             "cause": _words(self.cause),
@@ -139,10 +141,12 @@ class Cut:
 
     @property
     def affected(self) -> int:
+        """How many lightpaths were interrupted."""
         return len(self.lightpaths)
 
     @property
     def restored(self) -> int:
+        """How many of the affected came back, late or not."""
         return self.affected - sum(self.causes.values())
 
     @cached_property
@@ -152,6 +156,7 @@ class Cut:
 
     @cached_property
     def late(self) -> int:
+        """How many came back after the budget."""
         return sum(outcome.late for outcome in self.lightpaths)
 
     @property
@@ -166,10 +171,12 @@ class Cut:
 
     @cached_property
     def worst_ms(self) -> float | None:
+        """The slowest restoration; None if nothing was restored."""
         times = (outcome.restored_ms for outcome in self.lightpaths if outcome.restored_ms is not None)
         return max(times, default=None)
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "spans": list(self.spans),
             "group": self.group,

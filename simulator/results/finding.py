@@ -17,4 +17,5 @@ class Finding:
     group: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return asdict(self)

@@ -56,6 +56,7 @@ class DualSummary:
     worst_pairs_by_cause: Mapping[Cause, tuple[Cut, ...]]
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "definition": self.DEFINITION,
             "pairs": self.pairs,
@@ -154,14 +155,17 @@ class Replay:
 
     @cached_property
     def affected(self) -> int:
+        """How many lightpaths were interrupted."""
         return sum(cut.affected for cut in self.cuts)
 
     @cached_property
     def restored(self) -> int:
+        """How many of the affected came back, late or not."""
         return sum(cut.restored for cut in self.cuts)
 
     @cached_property
     def late(self) -> int:
+        """How many came back after the budget."""
         return sum(cut.late for cut in self.cuts)
 
     @cached_property
@@ -174,10 +178,12 @@ class Replay:
 
     @property
     def terminating(self) -> int:
+        """How many ended at a failed node."""
         return self.causes.get(Cause.END_NODE_FAILED, 0)
 
     @property
     def transit(self) -> int:
+        """How many were lost to a failed node on their way."""
         return self.causes.get(Cause.TRANSIT_NODE_FAILED, 0)
 
     @property
@@ -194,10 +200,12 @@ class Replay:
 
     @property
     def worst_ms(self) -> float | None:
+        """The slowest restoration; None if nothing was restored."""
         return self.worst_cut.worst_ms if self.worst_cut else None
 
     @cached_property
     def dual(self) -> DualSummary | None:
+        """The summary of a replay of pairs; None for any other."""
         if self.kind != "dual":
             return None
         harmful = [cut for cut in self.cuts if cut.causes]
@@ -210,6 +218,7 @@ class Replay:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "ok": self.ok,
             "restorability": self.restorability,

@@ -24,6 +24,7 @@ class PoolCurve(NamedTuple):
     points: tuple[PoolPoint, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {**self._asdict(), "points": [point._asdict() for point in self.points]}
 
 
@@ -41,9 +42,11 @@ class ConverterWhatIf:
 
     @property
     def smallest_pools(self) -> dict[str, int]:
+        """Each node's `smallest_pool`."""
         return {curve.node: curve.smallest_pool for curve in self.nodes}
 
     def to_dict(self) -> dict[str, Any]:
+        """As it appears in the JSON."""
         return {
             "restorability": self.restorability,
             "smallest_pools": self.smallest_pools,
