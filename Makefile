@@ -5,11 +5,11 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: help demo test test-slow test-all lint bench clean
+.PHONY: help demo test test-slow test-all test-lowest lint bench clean
 .NOTPARALLEL:
 
 help: ## List the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-10s %s\n", $$1, $$2 }'
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-12s %s\n", $$1, $$2 }'
 
 demo: $(VENV)/.has-core ## Design COST239, cut every span, and write out/report.html
 	$(BIN)/pcycle run cost239 -o out
@@ -22,9 +22,17 @@ test-slow: $(VENV)/.has-test ## Run only the slow tests
 
 test-all: test test-slow ## Run every test
 
-lint: $(VENV)/.has-test $(VENV)/.has-lint ## Check style and types
+test-lowest: $(VENV)/.has-test ## Run the quick tests on the lowest declared version of each dependency
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct --editable '.[dask]'
+	$(BIN)/uv pip install --quiet --python $(VENV)-lowest --editable '.[test]'
+	$(VENV)-lowest/bin/python -m pytest --numprocesses auto --maxprocesses 8
+
+lint: $(VENV)/.has-test $(VENV)/.has-lint ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 bench: $(VENV)/.has-test ## Measure the speed targets (slow)
@@ -33,7 +41,7 @@ bench: $(VENV)/.has-test ## Measure the speed targets (slow)
 	$(BIN)/python -m benchmarks
 
 clean: ## Remove the virtual environment and the caches
-	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) $(VENV)-lowest .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(VENV)/.made:
 	@test -n "$(PYTHON)" || { echo "pcycle needs Python 3.11 or later: make PYTHON=/path/to/python" >&2; exit 1; }
