@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     from design.model.network import Network
     from design.model.options import Progress
     from design.model.timing import Timing
+    from pcycle.api.conditions import load_timing
     from pcycle.api.designing import design
     from pcycle.api.networks import Inspection, inspect, read_network
     from pcycle.api.replaying import audit, availability, converter_what_if, simulate
-    from pcycle.api.reporting import report, run
-    from pcycle.api.timings import load_timing
+    from pcycle.api.reporting import export, report
+    from pcycle.api.running import run
     from pcycle.notebook.results import figures, tables, to_networkx
     from pcycle.study.sweep import compare
     from reports.recovery.evidence import Evidence
@@ -56,6 +57,7 @@ __all__ = [
     "compare",
     "converter_what_if",
     "design",
+    "export",
     "figures",
     "inspect",
     "load_design",
@@ -80,9 +82,10 @@ _NAMES_BY_MODULE = {
     "pcycle.api.designing": ("design",),
     "pcycle.api.networks": ("Inspection", "inspect", "read_network"),
     "pcycle.api.replaying": ("audit", "availability", "converter_what_if", "simulate"),
-    "pcycle.api.reporting": ("report", "run"),
-    "pcycle.api.timings": ("load_timing",),
     "pcycle.notebook.results": ("figures", "tables", "to_networkx"),
+    "pcycle.api.reporting": ("export", "report"),
+    "pcycle.api.running": ("run",),
+    "pcycle.api.conditions": ("load_timing",),
     "pcycle.study.sweep": ("compare",),
     "reports.recovery.evidence": ("Evidence",),
     "reports.study.results": ("Study",),

@@ -6,6 +6,7 @@
 <!-- output -->          each line of the next block, but `...`, must be in the last example's output
 <!-- not run -->         the next block is passed over
 <!-- slow -->            the quick tests stop before the next block
+<!-- gnpy -->            likewise, and the rest of the page is skipped without GNPy
 """
 
 import re
@@ -33,7 +34,7 @@ COMMAND = re.compile(r"^(?:\S*/)?pcycle (?P<arguments>.*?)(?:\s+#(?: exits (?P<s
 def examples():
     for page in PAGES:
         blocks = list(BLOCK.finditer(page.read_text(encoding="utf-8")))
-        quick = list(takewhile(lambda block: block["note"] != "slow", blocks))
+        quick = list(takewhile(lambda block: block["note"] not in ("slow", "gnpy"), blocks))
         name = page.relative_to(ROOT).as_posix()
         if quick:
             yield pytest.param(quick, id=name)
@@ -56,6 +57,8 @@ def test_the_examples_work(blocks, tmp_path, monkeypatch, samples, capfd):
     for block in blocks:
         if block["note"] == "not run":
             continue
+        if block["note"] == "gnpy":
+            pytest.importorskip("gnpy")
         if block["note"] == "output":
             for line in block["body"].splitlines():
                 for part in line.split("..."):

@@ -1,35 +1,60 @@
-"""Keep a Ctrl-C or a failure from throwing away finished work, or leaving results that do not match."""
+"""Keep a signal or a failure from throwing away finished work, or leaving results that do not match."""
 
+import math
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 from design.files.atomic import replacing
 
+# Ctrl-C, what Slurm and Docker send, and what a closed terminal sends.
+STOP_SIGNALS = tuple(each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP"))
+_ECHO_S = 0.5
+
+# Handlers belong to the whole process, and so does what they know. Only the main thread changes it.
+_patience: list[int] = []  # of each open block, the innermost last
+_heard: dict[signal.Signals, float] = {}  # and when it last came
+
+
+def hearing_stop_signals(pass_on: bool = False) -> AbstractContextManager[None]:
+    """Make SIGTERM and SIGHUP raise KeyboardInterrupt, unless the program ignores or handles them.
+
+    With `pass_on`, such a signal still ends the process, once the block has saved its work.
+    """
+    return defer_interrupt(patience=0, pass_on=pass_on)
+
 
 @contextmanager
-def defer_interrupt(patience: int = 1) -> Iterator[None]:
-    """Let the block run on through `patience` presses of Ctrl-C. The next one stops it."""
-    if threading.current_thread() is not threading.main_thread() or not callable(
-        signal.getsignal(signal.SIGINT)
-    ):
+def defer_interrupt(patience: int = 1, pass_on: bool = False) -> Iterator[None]:
+    """Let the block run on through `patience` requests to stop. The next one raises KeyboardInterrupt."""
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
-
-    def on_interrupt(*_: object) -> None:
-        nonlocal patience
-        patience -= 1
-        if patience < 0:
-            raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGINT, on_interrupt)
+    handlers = {number: signal.getsignal(number) for number in STOP_SIGNALS}
+    taken = {number: handler for number, handler in handlers.items() if _may_take(number, handler, patience)}
+    _patience.append(patience or (_patience[-1] if _patience else 0))
     try:
+        for number in taken:
+            signal.signal(number, _on_signal)
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for number, handler in taken.items():
+            signal.signal(number, handler)
+        _patience.pop()
+        owed = [number for number in _heard if pass_on and taken.get(number) == signal.SIG_DFL]
+        if not _patience:
+            _heard.clear()
+        if owed:
+            signal.raise_signal(owed[0])
+
+
+def stop_request() -> str | None:
+    """What has asked the work in hand to stop, if anything has, even while that was deferred."""
+    return next(("Ctrl-C" if number == signal.SIGINT else number.name for number in _heard), None)
 
 
 @contextmanager
@@ -38,3 +63,20 @@ def replacing_together() -> Iterator[Callable[[Path], Path]]:
     with ExitStack() as uninterrupted, ExitStack() as files:
         yield lambda path: files.enter_context(replacing(path))
         uninterrupted.enter_context(defer_interrupt(patience=sys.maxsize))
+
+
+def _may_take(number: int, handler: object, patience: int) -> bool:
+    if number != signal.SIGINT:
+        return handler == signal.SIG_DFL
+    return handler is signal.default_int_handler or (patience > 0 and callable(handler))
+
+
+def _on_signal(number: int, _frame: object) -> None:
+    # A shell, or `timeout`, sends its signal to the process and again to its group. That is one request.
+    now = time.monotonic()
+    is_echo = number != signal.SIGINT and now - max(_heard.values(), default=-math.inf) < _ECHO_S
+    _heard[signal.Signals(number)] = now
+    if not is_echo:
+        _patience[-1] -= 1
+        if _patience[-1] < 0:
+            raise KeyboardInterrupt

@@ -1,6 +1,6 @@
 """What a user may ask of the designer, and what the designer says while it works."""
 
-import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,12 +9,14 @@ from typing import Literal
 from design.model.architecture import WP_IF_REQUIRED, Architecture
 from design.model.errors import InputError
 from design.model.kept import Kept
-from design.model.network import RiskGroups
-from design.model.reach import Reach
+from design.model.network import Network, RiskGroups
+from design.model.reach import MAX_GSNR_DB, MAX_REACH_KM, Reach
 from design.model.timing import Timing
 
 MAX_ALPHA = 1e9
 MAX_ROUTES = 100
+MAX_HOPS = 1e18
+MAX_RECOVERY_MS = 1e12  # the longest time that a design file holds
 
 Method = Literal["auto", "enumerate", "generate"]
 
@@ -47,10 +49,10 @@ class DesignOptions:
         _require_range("`alpha`", self.alpha, 0, MAX_ALPHA)
         _require_range("`gap`", self.gap, 0, 1)
         _require_range("`routes`", self.routes, 1, MAX_ROUTES)
-        _require_range("`max_hops`", self.max_hops, 2)
+        _require_range("`max_hops`", self.max_hops, 2, MAX_HOPS)
         _require_positive("`time_limit_s`", self.time_limit_s)
         _require_positive("`max_cycle_km`", self.max_cycle_km)
-        _require_positive("`max_recovery_ms`", self.max_recovery_ms)
+        _require_positive("`max_recovery_ms`", self.max_recovery_ms, MAX_RECOVERY_MS)
         if self.method not in ("auto", "enumerate", "generate"):
             raise InputError(
                 "`method`", f"{self.method!r} is not a method", "Choose auto, enumerate or generate."
@@ -74,13 +76,13 @@ class DesignOptions:
                 "End the name in .lp or .mps.",
             )
 
-    @property
-    def alpha_matters(self) -> bool:
+    def alpha_matters(self, network: Network) -> bool:
         """Whether the price of a converter can change which design is best."""
-        if self.reach is not None:
-            return True  # regenerators are converters, whatever the architecture
-        constant_pools = self.fully_equipped or (self.architecture.always_converts and not self.joint)
-        return self.architecture.converts and not constant_pools
+        if self.reach is not None or self.kept is not None:
+            return True  # regenerators are converters in every architecture, and kept ones are free
+        if self.fully_equipped:  # each fibre pair that is added brings its converters
+            return any(span.fibers is None for span in network.spans)
+        return self.architecture.converts and (self.joint or not self.architecture.always_converts)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,12 +99,30 @@ class Progress:
 ProgressListener = Callable[[Progress], None]
 
 
-def _require_range(option: str, value: float | None, least: float, most: float = math.inf) -> None:
-    if value is not None and not (least <= value <= most and math.isfinite(value)):
-        allowed = f"of {least:g} or more" if math.isinf(most) else f"from {least:g} to {most:g}"
-        raise InputError(option, f"{value:g} is out of range", f"Give a number {allowed}.")
+def reach_of(reach_km: float | None, min_gsnr_db: float | None) -> Reach | None:
+    """The limit that these two options state, if either does."""
+    if reach_km is not None and min_gsnr_db is not None:
+        raise InputError(
+            "`reach_km`", "a design has one limit on reach", "Give it or `min_gsnr_db`, not both."
+        )
+    _require_positive("`reach_km`", reach_km, MAX_REACH_KM)
+    _require_range("`min_gsnr_db`", min_gsnr_db, -MAX_GSNR_DB, MAX_GSNR_DB)
+    return None if reach_km is None and min_gsnr_db is None else Reach(reach_km, min_gsnr_db)
 
 
-def _require_positive(option: str, value: float | None) -> None:
-    if value is not None and not 0 < value < math.inf:
-        raise InputError(option, f"{value:g} is out of range", "Give a finite number above 0.")
+def _require_range(option: str, value: float | None, least: float, most: float) -> None:
+    if value is not None and not least <= value <= most:
+        raise _out_of_range(option, value, f"a number from {least:g} to {most:g}")
+
+
+def _require_positive(option: str, value: float | None, most: float = sys.float_info.max) -> None:
+    if value is not None and not 0 < value <= most:
+        allowed = (
+            "a finite number above 0" if most == sys.float_info.max else f"a number above 0, up to {most:g}"
+        )
+        raise _out_of_range(option, value, allowed)
+
+
+def _out_of_range(option: str, value: float, allowed: str) -> InputError:
+    shown = f"{value:g}" if isinstance(value, float) else str(value)  # a whole number may be beyond any float
+    return InputError(option, f"{shown} is out of range", f"Give {allowed}.")

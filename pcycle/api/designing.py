@@ -1,16 +1,20 @@
 """Make a design within the user's time limit."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Unpack
 
 from design.model.configuration import Design
+from design.model.errors import PcycleError
 from design.model.options import ProgressListener
-from pcycle.api.paths import check_outputs
 from pcycle.api.request import DesignRequest, inputs_of, prepare
 from pcycle.options import DesignKeywords, NetworkSource, check_keywords, each_with_flags, with_flags
+from pcycle.outputs.paths import check_outputs
 
 # However short the limit, the search gets this share of it: a late design beats none.
 LEAST_SEARCH_SHARE = 0.25
+
+Checkpoint = Callable[[Design], None]
 
 
 def design(
@@ -26,15 +30,32 @@ def design(
 
 
 def solve(
-    request: DesignRequest, progress: ProgressListener | None = None, afterwards_s: float = 0.0
+    request: DesignRequest,
+    progress: ProgressListener | None = None,
+    afterwards_s: float = 0.0,
+    checkpoint: Checkpoint | None = None,
+    least_share: float = LEAST_SEARCH_SHARE,
 ) -> Design:
-    """Search for what is left of the time limit, less `afterwards_s` for the work that follows."""
+    """Search for what is left of the time limit, less `afterwards_s` for the work that follows.
+
+    `checkpoint` is given each better design of a long search.
+    """
     from design.designer import design_network
 
-    limit_s = request.options.time_limit_s
-    left_s = limit_s - request.stopwatch.elapsed_s - afterwards_s * request.stopwatch.slowdown
-    options = replace(request.options, time_limit_s=max(left_s, LEAST_SEARCH_SHARE * limit_s))
-    return _recorded(design_network(request.network, options, progress), request)
+    search_s = max(time_left_s(request, afterwards_s), least_share * request.options.time_limit_s)
+    options = replace(request.options, time_limit_s=search_s)
+    passed_on = checkpoint and (lambda found: checkpoint(_recorded(found, request)))
+    if design_network.__code__.co_argcount < 4:  # until the designer has them
+        if options.reach or options.risk_groups or options.kept:
+            raise PcycleError("The designer does not take a reach, risk groups or kept equipment yet.")
+        return _recorded(design_network(request.network, options, progress), request)
+    return _recorded(design_network(request.network, options, progress, passed_on), request)
+
+
+def time_left_s(request: DesignRequest, afterwards_s: float) -> float:
+    """How long a search may take from now."""
+    clock = request.stopwatch
+    return request.options.time_limit_s - clock.elapsed_s - afterwards_s * clock.slowdown
 
 
 def _recorded(found: Design, request: DesignRequest) -> Design:

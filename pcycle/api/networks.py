@@ -2,19 +2,27 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Unpack
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Unpack
 
 from design.files.readers import InputOptions
-from design.model.errors import InputError
-from design.model.network import Network
+from design.model.errors import InputError, listed
+from design.model.network import Network, RiskGroups
+from pcycle.api.conditions import read_groups, with_remarks
 from pcycle.options import InputKeywords, NetworkSource, check_keywords, declared, each_with_flags
+from reports.claims import bridge_guesses
 from scenarios.bundled_networks import open_network
+
+if TYPE_CHECKING:
+    from design.files.readers import RiskSource
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """A network in figures. `obstacles` are sentences on why its shape rules out full protection."""
+    """A network in figures. `obstacles` are sentences on why its shape rules out full protection.
+
+    `risk_groups` are those that were given, or else those that its file states.
+    """
 
     name: str
     nodes: int
@@ -28,6 +36,9 @@ class Inspection:
     obstacles: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    risk_groups: RiskGroups = field(default_factory=dict, hash=False)
+    splitting_groups: tuple[str, ...] = ()
+    guesses: tuple[str, ...] = ()
 
     @property
     def protectable(self) -> bool:
@@ -42,10 +53,7 @@ def read_network(source: NetworkSource, **options: Unpack[InputKeywords]) -> Net
     check_keywords(options, InputKeywords)
     stated = stated_input_options(options)
     if not isinstance(source, Network):
-        network = open_network(source, InputOptions(**stated))
-        return replace(
-            network, notes=each_with_flags(network.notes), warnings=each_with_flags(network.warnings)
-        )
+        return with_remarks(open_network(source, InputOptions(**stated)))
     if stated:
         raise InputError(
             next(iter(stated)), "the network has been read already", "Give this to read_network."
@@ -53,11 +61,21 @@ def read_network(source: NetworkSource, **options: Unpack[InputKeywords]) -> Net
     return source
 
 
-def inspect(network: NetworkSource, **options: Unpack[InputKeywords]) -> Inspection:
+def inspect(
+    network: NetworkSource, *, risks: "RiskSource | None" = None, **options: Unpack[InputKeywords]
+) -> Inspection:
     """Count what a network holds, and say whether its shape allows protection."""
     from design.graph import topology
 
     network = read_network(network, **options)
+    groups = network.risk_groups
+    if risks is not None:
+        network, groups = read_groups({**options, "risks": risks}, network)
+    splitting = topology.splitting_groups(network, groups)
+    obstacles = list(topology.obstacles(network))
+    # Groups that a file merely states are not designed for, so they stand in nobody's way.
+    if risks is not None and (severing := [name for name in splitting if _severs(network, groups[name])]):
+        obstacles.append(f"No route is left for some demands when a risk group fails: {listed(severing)}.")
     return Inspection(
         name=network.name,
         nodes=len(network.nodes),
@@ -68,10 +86,20 @@ def inspect(network: NetworkSource, **options: Unpack[InputKeywords]) -> Inspect
         wavelengths=network.wavelengths,
         parts=len(topology.components(network)),
         bridges=topology.bridges(network),
-        obstacles=each_with_flags(topology.obstacles(network)),
+        obstacles=each_with_flags(obstacles),
         notes=network.notes,
         warnings=network.warnings,
+        risk_groups=dict(groups),
+        splitting_groups=splitting,
+        guesses=tuple(bridge_guesses(network)),
     )
+
+
+def _severs(network: Network, failed: tuple[str, ...]) -> bool:
+    from design.graph import topology
+
+    left = replace(network, spans=tuple(span for span in network.spans if span.id not in failed))
+    return len(topology.severed_demands(left)) > len(topology.severed_demands(network))
 
 
 def stated_input_options(keywords: Mapping[str, Any]) -> dict[str, Any]:

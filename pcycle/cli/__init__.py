@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -20,8 +21,19 @@ def main() -> NoReturn:
     """Run the process's command line, and end the process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow start-up, and spin
     # Until now the process has only been computing, so its CPU time is its age.
-    status = execute(sys.argv[1:], Stopwatch(already_s=time.process_time()))
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    stopwatch = Stopwatch(already_s=time.process_time())
+    try:
+        require_own_packages()  # before any of them is imported
+    except ImportError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_USAGE)
+    from design.files.interrupts import STOP_SIGNALS
+    from pcycle.cli.memory import supervised
+
+    with supervised(BAD_USAGE):
+        status = execute(sys.argv[1:], stopwatch)
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
     if any(not thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread()):
         os._exit(status)  # all is written, and Python would wait for a solver that has been given up on
     gc.freeze()  # spares a last sweep over every object
@@ -30,19 +42,17 @@ def main() -> NoReturn:
 
 def execute(arguments: Sequence[str], stopwatch: Stopwatch | None = None) -> int:
     """Run one command and return its exit status. Its time limit runs on `stopwatch`."""
-    stopwatch = stopwatch or Stopwatch()
-    try:
-        require_own_packages()
-    except ImportError as error:
-        print(f"Error: {error}", file=sys.stderr)  # `terminal` needs those packages
-        return BAD_USAGE
+    from design.files.interrupts import hearing_stop_signals
     from pcycle.cli import terminal
 
+    stopwatch = stopwatch or Stopwatch()
     terminal.configure()
     try:
-        from pcycle.cli.app import invoke
+        with hearing_stop_signals(), warnings.catch_warnings():
+            from pcycle.cli.app import invoke
 
-        return invoke(list(arguments), stopwatch)
+            terminal.show_output_warnings()
+            return invoke(list(arguments), stopwatch)
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get("PCYCLE_TRACEBACK"):
             raise
@@ -52,20 +62,22 @@ def execute(arguments: Sequence[str], stopwatch: Stopwatch | None = None) -> int
 
 
 def _explain(error: BaseException) -> tuple[str, int]:
+    from design.model.errors import NoDesignError, PcycleError
+    from pcycle.cli.memory import ran_out
+
     if isinstance(error, KeyboardInterrupt):
         return "Stopped.", INTERRUPTED
-    if isinstance(error, ImportError):
-        return f"Error: {error}", BAD_USAGE
-    if isinstance(error, MemoryError):
-        return "Error: memory ran out. Try a smaller case, or fewer --workers.", BAD_USAGE
-    if isinstance(error, OSError):
-        return f"Error: {error.filename or 'the system'}: {error.strerror or error}.", BAD_USAGE
-    from design.model.errors import NoDesignError, PcycleError
-    from pcycle.options import with_flags
-
     if isinstance(error, PcycleError):
+        from pcycle.options import with_flags
+
         lead = "" if isinstance(error, NoDesignError) else "Error: "
         return lead + with_flags(str(error)), error.exit_status
+    if message := ran_out(error):
+        return message, BAD_USAGE
+    if isinstance(error, ImportError):
+        return f"Error: {error}", BAD_USAGE
+    if isinstance(error, OSError):
+        return f"Error: {error.filename or 'the system'}: {error.strerror or error}.", BAD_USAGE
     return (
         f"Internal error ({type(error).__name__}: {error}). This is a fault in pcycle, not in your input. "
         "Set PCYCLE_TRACEBACK=1 to see where it happened.",

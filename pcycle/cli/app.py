@@ -13,7 +13,18 @@ from pcycle.cli.groups import with_flag_groups
 from pcycle.stopwatch import Stopwatch
 from pcycle.version import VERSION
 
-COMMANDS = ("run", "inspect", "design", "audit", "simulate", "report", "compare", "availability", "what-if")
+COMMANDS = (
+    "run",
+    "inspect",
+    "design",
+    "audit",
+    "simulate",
+    "report",
+    "export",
+    "compare",
+    "availability",
+    "what-if",
+)
 
 _HELP = """Design p-cycle protection for a WDM network, then replay fibre cuts against it.
 

@@ -18,7 +18,9 @@ NetworkArgument = Annotated[
     str,
     typer.Argument(metavar="NETWORK", help="A file, cost239, or a name such as topohub:sndlib/germany50."),
 ]
-DesignArgument = Annotated[str, typer.Argument(metavar="DESIGN", help="A design file.")]
+DesignArgument = Annotated[
+    str, typer.Argument(metavar="DESIGN", help="A design file, or a workbook from export.")
+]
 ScenarioArgument = Annotated[
     str | None, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled scenario.")
 ]

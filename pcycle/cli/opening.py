@@ -1,22 +1,35 @@
 """What every command that examines a design does first."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import pcycle
+from pcycle.cli import terminal
 from pcycle.cli.views.words import tell_warnings
+from pcycle.options import ConditionKeywords, declared
 
 if TYPE_CHECKING:
     from pcycle import Design
 
 
-def open_design(path: str) -> "Design":
-    design = pcycle.load_design(path)
+def open_design(path: str, flags: Mapping[str, Any]) -> tuple["Design", dict[str, Any]]:
+    """The design under the conditions that the flags state, and the keywords that the API still needs."""
+    from pcycle.api.conditions import opened
+
+    loaded = pcycle.load_design(path)
+    design, timing = opened(loaded, conditions_of(flags), flags.get("gnpy", False))
     repeat_warnings(design)
-    return design
+    terminal.tell(*design.network.notes[len(loaded.network.notes) :])
+    return design, {"timing": timing, "allow_unprotected": flags["allow_unprotected"]}
+
+
+def conditions_of(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that replace what the design was made for."""
+    return {name: flags[name] for name in declared(ConditionKeywords)}
 
 
 def repeat_warnings(design: "Design") -> None:
     """Whoever examines a design may not have seen what was changed or left out when it was made."""
-    from reports.recovery.record import not_carried
+    from reports.claims import not_carried
 
     tell_warnings([*design.network.warnings, *not_carried(design)])

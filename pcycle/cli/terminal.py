@@ -8,10 +8,12 @@ import shutil
 import sys
 import textwrap
 import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TextIO
 
+from reports.formats import OutputWarning
 from reports.text import plain
 
 _FIGURE = re.compile(r"-|>? ?[\d,.]+%?(?: to [\d,.]+%?)?")
@@ -23,6 +25,20 @@ def configure() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+
+
+def show_output_warnings() -> None:
+    """From now on, tell each of our own warnings as a sentence, with no place in the code."""
+    as_python_does = warnings.showwarning
+
+    def show_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, OutputWarning):
+            tell(f"Warning: {message}")
+        else:
+            as_python_does(message, category, *place, **more)
+
+    warnings.simplefilter("default", OutputWarning)
+    warnings.showwarning = show_warning
 
 
 def show(*paragraphs: str) -> None:

@@ -5,19 +5,29 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from design.model.errors import did_you_mean
-from pcycle.options.declaration import FilePath, WrongTypeError, declared
-from pcycle.options.designing import DesignKeywords, NetworkSource, SearchKeywords
-from pcycle.options.examining import ConditionKeywords, ReplayKeywords, WorkerKeywords, YearsKeywords
+from pcycle.options.declaration import FilePath, WrongTypeError, declared, file_path
+from pcycle.options.designing import DesignKeywords, FileKeywords, NetworkSource, SearchKeywords
+from pcycle.options.examining import (
+    AuditKeywords,
+    ConditionKeywords,
+    ReplayKeywords,
+    RiskKeywords,
+    WorkerKeywords,
+    YearsKeywords,
+)
 from pcycle.options.inputs import InputKeywords
 
 __all__ = [
     "OPTIONS",
+    "AuditKeywords",
     "ConditionKeywords",
     "DesignKeywords",
+    "FileKeywords",
     "FilePath",
     "InputKeywords",
     "NetworkSource",
     "ReplayKeywords",
+    "RiskKeywords",
     "SearchKeywords",
     "WorkerKeywords",
     "WrongTypeError",
@@ -25,17 +35,15 @@ __all__ = [
     "check_keywords",
     "declared",
     "each_with_flags",
+    "file_path",
     "input_files",
     "with_flags",
 ]
 
-OPTIONS = declared(DesignKeywords) | declared(YearsKeywords) | declared(WorkerKeywords)
+_GROUPS = (AuditKeywords, DesignKeywords, FileKeywords, YearsKeywords, WorkerKeywords)
+OPTIONS = {keyword: option for group in _GROUPS for keyword, option in declared(group).items()}
 
-_FLAG_NAMES = {keyword: option.flag_name for keyword, option in OPTIONS.items()} | {
-    keyword: f"--{keyword.replace('_', '-')}"
-    for keyword in ("compact", "gnpy", "reach_km", "min_gsnr_db", "equipment", "risks", "keep")
-}
-_KEYWORD = re.compile(rf"`({'|'.join(_FLAG_NAMES)})(?:=True|=([^`]+))?`")
+_KEYWORD = re.compile(rf"`({'|'.join(OPTIONS)})(?:=True|=([^`]+))?`")
 
 
 def with_flags(text: str) -> str:
@@ -43,7 +51,7 @@ def with_flags(text: str) -> str:
 
     The packages below this one know no flags, so they name an option in that way.
     """
-    return _KEYWORD.sub(lambda found: " ".join(filter(None, (_FLAG_NAMES[found[1]], found[2]))), text)
+    return _KEYWORD.sub(lambda found: " ".join(filter(None, (OPTIONS[found[1]].flag_name, found[2]))), text)
 
 
 def each_with_flags(texts: Iterable[str]) -> tuple[str, ...]:
@@ -61,4 +69,6 @@ def check_keywords(given: Mapping[str, Any], allowed: Any) -> None:
 
 def input_files(keywords: Mapping[str, Any]) -> dict[str, object]:
     """Whatever among `keywords` may be a file that is read, in a fixed order."""
-    return {name: keywords[name] for name in OPTIONS if OPTIONS[name].is_input_file and name in keywords}
+    return {
+        name: keywords[name] for name in sorted(keywords) if name in OPTIONS and OPTIONS[name].is_input_file
+    }

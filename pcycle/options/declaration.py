@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from os import PathLike
+from pathlib import Path
 from typing import Any, TypeAlias, get_args
 
 from design.model.errors import InputError
@@ -21,6 +22,13 @@ class WrongTypeError(InputError, TypeError):
         """The error for `value`, where the parameter `keyword` takes what `wanted` describes."""
         shown = repr(value) if len(repr(value)) <= 40 else f"this {type(value).__name__}"
         return cls(keyword, f"{shown} cannot be used here", f"Give {wanted}.")
+
+
+def file_path(keyword: str, value: object) -> Path:
+    """The path that the parameter `keyword` was given."""
+    if not isinstance(value, str | PathLike):
+        raise WrongTypeError.of(keyword, value, "the path of a file")
+    return Path(value)
 
 
 @dataclass(frozen=True)

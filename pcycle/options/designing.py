@@ -10,7 +10,7 @@ from pcycle.options.examining import ConditionKeywords
 from pcycle.options.inputs import InputKeywords
 
 if TYPE_CHECKING:
-    from design.files.readers import Source
+    from design.files.readers import KeptSource, Source
     from design.model.network import Network
 
 NetworkSource: TypeAlias = "Source | Network"
@@ -29,7 +29,12 @@ class SearchKeywords(ConditionKeywords, InputKeywords, total=False):
     max_hops: Annotated[int | None, _design("N", "The most spans in a cycle.")]
     max_cycle_km: Annotated[float | None, _design("KM", "The longest cycle.")]
     max_recovery_ms: Annotated[float | None, _design("MS", "Use only arcs that restore within this time.")]
-    allow_unprotected: Annotated[bool, _design("", "Leave out the spans that cannot be protected.")]
+    keep: Annotated[
+        "KeptSource | None", _design("FILE", "A design, or a table of live lightpaths, that must stay.")
+    ]
+    allow_unprotected: Annotated[
+        bool, _design("", "Leave out the spans and groups that cannot be protected.")
+    ]
     time_limit_s: Annotated[
         float, _search("SECONDS", "Stop with the best design found by then.", name="--time-limit")
     ]
@@ -53,3 +58,9 @@ class CaseKeywords(TypedDict, total=False):
 
 class DesignKeywords(CaseKeywords, SearchKeywords, total=False):
     """All that one design takes."""
+
+
+class FileKeywords(TypedDict, total=False):
+    """How a design is written."""
+
+    compact: Annotated[bool, Flag("", "Write each arc as its first span, for a much smaller file.")]

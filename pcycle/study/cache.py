@@ -3,12 +3,15 @@
 import hashlib
 import json
 import shutil
-from dataclasses import asdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from design.files.atomic import replacing, write_text
 from design.files.design_file import save_design
 from design.model.options import DesignOptions
+from design.yardsticks.results import Yardsticks
 from pcycle.api.request import DesignRequest
 from pcycle.study.cases import Finished
 from reports.study.results import StudyRow
@@ -19,9 +22,12 @@ CACHE_FOLDER = ".cache"
 class Cache:
     """A case is a design file, if it has one, and a row file whose first line is a checksum of both."""
 
-    def __init__(self, study_folder: Path, request: DesignRequest) -> None:
+    def __init__(self, study_folder: Path, request: DesignRequest, compact: bool) -> None:
         self._folder = study_folder / CACHE_FOLDER
-        # The record holds the pcycle version and the checksum of each input file.
+        self._compact = compact
+        self._time_limit_s = request.options.time_limit_s
+        # The record holds the pcycle version and the checksum of each input file. A case holds the rest:
+        # the reach, the risk groups and what is kept, whether or not they came from a file.
         self._inputs = _digest(ascii((request.network, request.record)).encode())
 
     def find(self, case: DesignOptions) -> StudyRow | None:
@@ -34,18 +40,36 @@ class Cache:
             return None
 
     def keep(self, finished: Finished) -> None:
+        """Save a case. One that a failure cut short is not found again, so the next run tries it afresh."""
         case, row, design = finished
         if design is not None:
-            save_design(design, self._file(case, ".json"))
+            save_design(design, self._file(case, ".json"), compact=self._compact)
+            if design.provenance.get("stopped_by"):
+                return
         text = json.dumps(asdict(row))
         write_text(self._file(case, ".row"), f"{self._checksum(case, row, text)}\n{text}")
 
     def copy_design(self, case: DesignOptions, target: Path) -> None:
+        """Put a finished case's design file at `target`."""
         with replacing(target) as scratch:
             shutil.copyfile(self._file(case, ".json"), scratch)
 
+    def yardsticks(self, measure: Callable[[], Yardsticks]) -> Yardsticks:
+        """Those of an earlier run on this network with this time limit, or else what `measure` gives."""
+        key = _digest(f"{self._inputs} {self._time_limit_s}".encode())
+        file = self._folder / f"{key[:32]}.yardsticks"
+        with suppress(OSError, ValueError):
+            checksum, text = file.read_text(encoding="ascii").split("\n", 1)
+            if checksum == _digest(f"{key} {text}".encode()):
+                found = Yardsticks(**json.loads(text))
+                return replace(found, unfinished=tuple(found.unfinished), notes=tuple(found.notes))
+        measured = measure()
+        text = json.dumps(asdict(measured))
+        write_text(file, f"{_digest(f'{key} {text}'.encode())}\n{text}")
+        return measured
+
     def _key(self, case: DesignOptions) -> str:
-        return _digest(f"{self._inputs} {case!a}".encode())
+        return _digest(f"{self._inputs} {case!a} {self._compact}".encode())
 
     def _file(self, case: DesignOptions, suffix: str) -> Path:
         return self._folder / f"{self._key(case)[:32]}{suffix}"

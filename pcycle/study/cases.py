@@ -5,14 +5,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from design.designer import reprice
+from design.files.interrupts import defer_interrupt, stop_request
 from design.model.architecture import Architecture
 from design.model.configuration import Design
 from design.model.errors import InputError, NoDesignError, listed
+from design.model.network import Network
 from design.model.options import DesignOptions
 from pcycle.api import time_budget
 from pcycle.api.designing import solve
 from pcycle.api.request import DesignRequest
 from pcycle.options import with_flags
+from pcycle.outputs.best_copy import BestCopy
 from pcycle.stopwatch import Stopwatch
 from reports.study.measure import measured_row
 from reports.study.results import StudyRow
@@ -21,7 +24,16 @@ from simulator.audit import audit
 DESIGN_FOLDER = "designs"
 
 
+class Job(NamedTuple):
+    """The cases that one search answers. A worker on another machine has no `copy` to keep."""
+
+    cases: list[DesignOptions]
+    copy: BestCopy | None
+
+
 class Finished(NamedTuple):
+    """A case with its row, and its design if it has one."""
+
     case: DesignOptions
     row: StudyRow
     design: Design | None
@@ -62,34 +74,46 @@ def design_file_of(case: DesignOptions) -> str:
     return f"{DESIGN_FOLDER}/{case_name(case)}.json"
 
 
-def jobs_of(cases: Iterable[DesignOptions]) -> list[list[DesignOptions]]:
+def alike(cases: Iterable[DesignOptions], network: Network) -> list[list[DesignOptions]]:
     """Group the cases that one search can answer."""
     jobs: dict[str, list[DesignOptions]] = {}
     for case in cases:
-        jobs.setdefault(case_name(_searched(case)), []).append(case)
+        jobs.setdefault(case_name(_searched(case, network)), []).append(case)
     return list(jobs.values())
 
 
-def run_job(request: DesignRequest, job: Sequence[DesignOptions]) -> list[Finished]:
+def run_job(request: DesignRequest, job: Job) -> list[Finished]:
     """Search once, then price and audit the design for each case. This runs in a worker."""
-    own = replace(request, options=_searched(job[0]), stopwatch=Stopwatch())
+    first = job.cases[0]
+
+    def keep(design: Design) -> None:
+        if job.copy:
+            job.copy.keep(_priced(design, first))
+
+    own = replace(request, options=_searched(first, request.network), stopwatch=Stopwatch())
     try:
-        design = solve(own, afterwards_s=time_budget.to_audit_s(request.network))
+        design = solve(own, afterwards_s=time_budget.to_audit_s(request.network), checkpoint=keep)
     except NoDesignError as error:
-        return [Finished(case, _row_without_design(case, error), None) for case in job]
-    if design.provenance.get("interrupted"):
+        return [Finished(case, _row_without_design(case, error), None) for case in job.cases]
+    with defer_interrupt():
+        keep(design)
+    if design.provenance.get("interrupted") or stop_request():
         raise KeyboardInterrupt  # half a search must not be remembered as this case's answer
-    return list(_audited(design, job))
+    return list(_audited(design, job.cases))
 
 
-def _searched(case: DesignOptions) -> DesignOptions:
+def _searched(case: DesignOptions, network: Network) -> DesignOptions:
     # Where the price cannot change the design, a gap that holds with free converters holds at every price.
-    return case if case.alpha_matters else replace(case, alpha=0.0)
+    return case if case.alpha_matters(network) else replace(case, alpha=0.0)
+
+
+def _priced(design: Design, case: DesignOptions) -> Design:
+    return design if design.alpha == case.alpha else reprice(design, case.alpha)
 
 
 def _audited(design: Design, job: Sequence[DesignOptions]) -> Iterator[Finished]:
     for case in job:
-        priced = design if case.alpha_matters else reprice(design, case.alpha)
+        priced = _priced(design, case)
         audited = audit(priced, allow_unprotected=case.allow_unprotected)
         row = measured_row(
             priced,
@@ -98,11 +122,13 @@ def _audited(design: Design, job: Sequence[DesignOptions]) -> Iterator[Finished]
             fully_equipped=case.fully_equipped,
             design_file=design_file_of(case),
         )
-        if exposed := audited.replay.exposed:
-            row = replace(
-                row, reason=f"Exposed, with no protection: {listed(exposed, 50)}. {row.reason}".strip()
-            )
-        yield Finished(case, row, priced)
+        exposed = [*audited.replay.exposed, *(f"group {name}" for name in audited.replay.exposed_groups)]
+        reasons = (
+            f"Exposed, with no protection: {listed(exposed, 50)}." if exposed else "",
+            design.provenance.get("stopped_by"),
+            row.reason,
+        )
+        yield Finished(case, replace(row, reason=" ".join(filter(None, reasons))), priced)
 
 
 def _row_without_design(case: DesignOptions, error: NoDesignError) -> StudyRow:

@@ -1,7 +1,8 @@
 """Run a study and write its results."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -12,13 +13,24 @@ from design.files.timing_file import timing_table
 from design.model.architecture import ARCHITECTURES, architecture_named
 from design.model.errors import InputError
 from design.model.options import DesignOptions
+from design.yardsticks.results import Yardsticks
 from pcycle.api import time_budget
-from pcycle.api.paths import check_outputs
 from pcycle.api.request import DesignRequest, inputs_of, prepare
-from pcycle.options import FilePath, NetworkSource, SearchKeywords, check_keywords, declared
+from pcycle.options import (
+    OPTIONS,
+    FilePath,
+    NetworkSource,
+    SearchKeywords,
+    check_keywords,
+    declared,
+    each_with_flags,
+)
+from pcycle.outputs.best_copy import BestCopy
+from pcycle.outputs.folder_lock import holding
+from pcycle.outputs.paths import check_outputs
 from pcycle.study.cache import CACHE_FOLDER, Cache
-from pcycle.study.cases import case_name, cases_of, design_file_of, jobs_of, run_job
-from pcycle.workers import open_mapper
+from pcycle.study.cases import Job, alike, case_name, cases_of, design_file_of, run_job
+from pcycle.workers import Mapper, open_mapper
 from reports.formats import check_figure_formats
 from reports.study.results import Study, StudyRow
 
@@ -41,6 +53,7 @@ def compare(
     alphas: Iterable[float] | None = None,
     figures: FilePath | None = None,
     figure_formats: Sequence[str] = ("svg",),
+    compact: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -53,51 +66,98 @@ def compare(
     check_keywords(options, SearchKeywords)
     sweep = plan_sweep(network, options, Path(folder), architectures, alphas, figures, figure_formats)
     return sweep.run(
-        workers, scheduler, progress and (lambda _row, _kept, done, total: progress(done, total))
+        workers, scheduler, compact, progress and (lambda _row, _kept, done, total: progress(done, total))
     )
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """A study whose inputs have been read, and whose cases and outputs have been checked."""
+
     request: DesignRequest
     cases: list[DesignOptions]
     folder: Path
     figures: FilePath | None
     figure_formats: tuple[str, ...]
 
-    def run(self, workers: int | None, scheduler: str | None, on_row: RowListener | None) -> Study:
-        cache = Cache(self.folder, self.request)
+    def run(
+        self, workers: int | None, scheduler: str | None, compact: bool, on_row: RowListener | None
+    ) -> Study:
+        """Solve the cases that are not in the cache, and write the results."""
+        cache = Cache(self.folder, self.request, compact)
         rows: dict[str, StudyRow] = {}
-        # The design files must match results.csv, so those of an earlier study stay until this one is whole.
-        first_study = not (self.folder / RESULTS_FILE).exists()
+        with holding(self.folder, self.figures):
+            # The design files must match results.csv, so an earlier study's stay until this one is whole.
+            first_study = not (self.folder / RESULTS_FILE).exists()
 
-        def record(case: DesignOptions, row: StudyRow, kept: bool) -> None:
-            rows[case_name(case)] = row
-            if first_study and row.design_file:
-                cache.copy_design(case, self.folder / row.design_file)
-            if on_row:
-                on_row(row, kept, len(rows), len(self.cases))
+            def record(case: DesignOptions, row: StudyRow, kept: bool) -> None:
+                rows[case_name(case)] = row
+                if first_study and row.design_file:
+                    cache.copy_design(case, self.folder / row.design_file)
+                if on_row:
+                    on_row(row, kept, len(rows), len(self.cases))
 
-        with open_mapper(workers, scheduler) as mapper:
-            for case in self.cases:
-                if row := cache.find(case):
-                    record(case, row, kept=True)
-            jobs = jobs_of(case for case in self.cases if case_name(case) not in rows)
-            heavy = time_budget.working_links(self.request.network) >= _HEAVY_LINKS
             try:
-                for _, job in mapper.completed(partial(run_job, self.request), jobs, heavy):
-                    for finished in job:
-                        cache.keep(finished)
-                        record(finished.case, finished.row, kept=False)
+                with open_mapper(workers, scheduler) as mapper:
+                    self._solve(mapper, cache, compact, record, share_the_disk=scheduler is None)
+                yardsticks = cache.yardsticks(self._measure_yardsticks)
             except KeyboardInterrupt as stop:
                 stop.add_note(f"{len(rows)} of {len(self.cases)} cases are saved. Run this again to resume.")
                 raise
-        in_order = tuple(rows[case_name(case)] for case in self.cases)
-        study = Study(self.request.network, in_order, self._provenance())
-        self._publish(study, None if first_study else cache)
+            shared = self.request.options
+            study = Study(
+                self.request.network,
+                tuple(rows[case_name(case)] for case in self.cases),
+                self._provenance(),
+                reach=shared.reach,
+                risk_groups=shared.risk_groups,
+                timing=shared.timing,
+                yardsticks=yardsticks,
+            )
+            self._publish(study, cache)
         return study
 
-    def _publish(self, study: Study, designs_from: Cache | None) -> None:
+    def _solve(
+        self,
+        mapper: Mapper,
+        cache: Cache,
+        compact: bool,
+        record: Callable[[DesignOptions, StudyRow, bool], None],
+        share_the_disk: bool,
+    ) -> None:
+        missing = []
+        for case in self.cases:
+            if row := cache.find(case):
+                record(case, row, True)
+            else:
+                missing.append(case)
+        jobs = [
+            Job(
+                cases,
+                BestCopy(self.folder / design_file_of(cases[0]), compact=compact) if share_the_disk else None,
+            )
+            for cases in alike(missing, self.request.network)
+        ]
+        heavy = time_budget.working_links(self.request.network) >= _HEAVY_LINKS
+        with ExitStack() as copies:
+            for job in jobs:
+                if job.copy:
+                    copies.enter_context(job.copy.named_on_failure())
+            copies.callback(mapper.close)  # first, so that the workers have saved what they had
+            for index, answered in mapper.completed(partial(run_job, self.request), jobs, heavy):
+                for finished in answered:
+                    cache.keep(finished)
+                    record(finished.case, finished.row, False)
+                if (copy := jobs[index].copy) and (design := answered[0].design):
+                    copy.discard(design)
+
+    def _measure_yardsticks(self) -> Yardsticks:
+        from design.yardsticks.measure import measure_yardsticks
+
+        measured = measure_yardsticks(self.request.network, self.request.options.time_limit_s)
+        return replace(measured, notes=each_with_flags(measured.notes))
+
+    def _publish(self, study: Study, cache: Cache) -> None:
         from reports.export import write_results_csv, write_study_figures
         from reports.study.page import render_study_page
 
@@ -105,9 +165,10 @@ class Sweep:
         with replacing_together() as staged:
             write_results_csv(study, staged(self.folder / RESULTS_FILE))
             write_text(staged(self.folder / REPORT_FILE), page)
+            # Even those copied already: a lock does not reach a run on another machine.
             for case, row in zip(self.cases, study.rows, strict=True):
-                if designs_from and row.design_file:
-                    designs_from.copy_design(case, staged(self.folder / row.design_file))
+                if row.design_file:
+                    cache.copy_design(case, staged(self.folder / row.design_file))
         if self.figures is not None:
             write_study_figures(study, Path(self.figures), self.figure_formats)
 
@@ -132,9 +193,10 @@ def plan_sweep(
     figure_formats: Sequence[str],
 ) -> Sweep:
     """Read the network and check every case and output, before any is solved."""
-    names = [architectures] if isinstance(architectures, str) else architectures
-    chosen = list(dict.fromkeys(ARCHITECTURES if names is None else map(architecture_named, names)))
-    prices = ALPHAS if alphas is None else sorted({float(alpha) for alpha in alphas})
+    chosen = list(
+        dict.fromkeys(architecture_named(str(name)) for name in _each(architectures, ARCHITECTURES))
+    )
+    prices = sorted({OPTIONS["alpha"].converted(alpha) for alpha in _each(alphas, ALPHAS)})
     if not chosen or not prices:
         raise InputError("compare", "there are no cases", "Give at least one architecture and one alpha.")
     formats = check_figure_formats(figure_formats)
@@ -143,3 +205,11 @@ def plan_sweep(
     files = [folder / name for name in (RESULTS_FILE, REPORT_FILE, *map(design_file_of, cases))]
     check_outputs(files, [folder / CACHE_FOLDER, figures], inputs_of(source, keywords).values())
     return Sweep(request, cases, folder, figures, formats)
+
+
+def _each(given: object, default: Sequence[object]) -> list[object]:
+    """One value serves as a list of one."""
+    if given is None:
+        return list(default)
+    values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [value for value in values if value is not None]

@@ -41,6 +41,10 @@ class Mapper:
         """Yield (index, result) as each item finishes. `heavy` items are each worth starting a process."""
         return self._pool.completed(function, list(items), heavy)
 
+    def close(self) -> None:
+        """Stop the workers, and wait until they have stopped. It may be called again."""
+        self._pool.close()
+
 
 @contextmanager
 def open_mapper(workers: int | None = None, scheduler: str | None = None) -> Iterator[Mapper]:

@@ -98,7 +98,9 @@ class ClusterPool:
             raise InputError(
                 self._place, "the same work killed several workers", "Give each worker more memory."
             ) from None
-        except (OSError, CancelledError, self._dask.client.ClosedClientError):
+        except Exception as error:  # what a closed client raises differs between releases
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
             raise InputError(
                 self._place, "the connection to the scheduler was lost", "Restart it, then run this again."
             ) from None

@@ -6,6 +6,7 @@ __main__ guard, and they stand outside the terminal's process group, so Ctrl-C r
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -14,13 +15,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
+from design.files.interrupts import hearing_stop_signals, stop_request
 from design.model.errors import PcycleError
 
 # Work that would be over within this time is done in-process, since starting workers would not shorten it.
 WORTH_STARTING_S = 1.5
 PROBE_S = 0.2
+_TO_SAVE_S = 60.0
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from pcycle.workers.local import serve; serve()"
 
@@ -59,11 +62,19 @@ class LocalPool:
         self._feeders.shutdown(wait=False, cancel_futures=True)
         with self._lock:
             self._closed = True
-        for worker in self._started:
-            worker.process.kill()
-        self._feeders.shutdown()
-        for worker in self._started:
-            worker.reap()
+        try:
+            for worker in self._started:
+                worker.process.terminate()  # it saves the design that it has, as on Ctrl-C
+            deadline = time.monotonic() + _TO_SAVE_S
+            with suppress(subprocess.TimeoutExpired):
+                for worker in self._started:
+                    worker.process.wait(deadline - time.monotonic())
+        finally:
+            for worker in self._started:
+                worker.process.kill()
+            self._feeders.shutdown()
+            for worker in self._started:
+                worker.reap()
 
     def _run(self, function: bytes, item: Any) -> Any:
         for attempt in range(2):
@@ -128,11 +139,21 @@ def serve() -> None:
             while True:
                 requests.put(pickle.load(sys.stdin.buffer))
         finally:
-            os._exit(0)  # the parent has gone, so stop even in the middle of a solve
+            os.kill(os.getpid(), signal.SIGTERM)  # the parent has gone, so do as it would have asked
+            time.sleep(_TO_SAVE_S)
+            os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    try:
+        with hearing_stop_signals():
+            _answer(requests, answers)
+    finally:
+        os._exit(0)  # Python would wait for a solver that has been given up on
+
+
+def _answer(requests: SimpleQueue[tuple[bytes | None, bytes]], answers: BinaryIO) -> None:
     function: Any = None
-    while True:
+    while not stop_request():
         packed, item = requests.get()
         try:
             function = pickle.loads(packed) if packed else function

@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,16 @@ def folder(tmp_path, monkeypatch, samples):
     Path("ring.csv").write_text(RING)
     Path("spur.csv").write_text(f"{RING}D,E,50\n")
     return tmp_path
+
+
+@pytest.fixture
+def signals_are_heard():
+    """A job in the background starts with Ctrl-C or SIGHUP ignored, and its children would inherit that."""
+    usual = {signal.SIGINT: signal.default_int_handler, signal.SIGHUP: signal.SIG_DFL}
+    previous = {number: signal.signal(number, handler) for number, handler in usual.items()}
+    yield
+    for number, handler in previous.items():
+        signal.signal(number, handler)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "pcycle"]
+LONG_SEARCH = "topohub:sndlib/germany50 --uniform 1 --gap 0 --time-limit 300"
 
 
 def run_process(line, **environment):

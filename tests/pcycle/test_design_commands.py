@@ -58,7 +58,7 @@ def test_the_search_gets_what_is_left_of_the_limit(monkeypatch, spent_s, slowdow
 
     limits, real = [], design.designer.design_network
 
-    def spy(network, options, progress):
+    def spy(network, options, progress, checkpoint):
         limits.append(options.time_limit_s)
         return real(network, options, progress)
 

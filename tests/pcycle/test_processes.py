@@ -12,18 +12,10 @@ import pytest
 
 import pcycle
 from design.files.interrupts import defer_interrupt
-from tests.pcycle.processes import contents, run_process, start_process
+from tests.pcycle.processes import LONG_SEARCH, contents, run_process, start_process
 
 ROOT = Path(__file__).parents[2]
-LONG_SEARCH = "topohub:sndlib/germany50 --uniform 1 --gap 0 --time-limit 300"
-
-
-@pytest.fixture(autouse=True)
-def ctrl_c_is_heard():
-    """A job in the background starts with Ctrl-C ignored, and its children would inherit that."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
+pytestmark = pytest.mark.usefixtures("signals_are_heard")
 
 
 @pytest.mark.parametrize(
@@ -61,13 +53,13 @@ def test_finishing_survives_one_ctrl_c_but_not_two():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def interrupt_after(process, words):
-    """Press Ctrl-C once standard error has shown `words`, and return the rest of the output."""
+def interrupt_after(process, words, number=signal.SIGINT):
+    """Press Ctrl-C, or send another signal, once standard error has shown `words`, and return the rest."""
     with process:
         try:
             assert any(words in line for line in process.stderr)
             children = psutil.Process(process.pid).children()
-            os.killpg(process.pid, signal.SIGINT)
+            os.killpg(process.pid, number)
             out, err = process.communicate(timeout=200)
         finally:
             process.kill()
@@ -77,12 +69,19 @@ def interrupt_after(process, words):
 
 
 @pytest.mark.parametrize(
-    "command", ["design -o out/design.json", pytest.param("run", marks=pytest.mark.slow)]
+    ("command", "number", "name"),
+    [
+        ("design -o out/design.json", signal.SIGINT, "Ctrl-C"),
+        pytest.param("run", signal.SIGINT, "Ctrl-C", marks=pytest.mark.slow),
+        pytest.param("design -o out/design.json", signal.SIGTERM, "SIGTERM", marks=pytest.mark.slow),
+        pytest.param("design -o out/design.json", signal.SIGHUP, "SIGHUP", marks=pytest.mark.slow),
+    ],
 )
-def test_ctrl_c_saves_the_best_design_so_far(command):
+def test_ctrl_c_saves_the_best_design_so_far(command, number, name):
     process = start_process(f"{command} {LONG_SEARCH}")
-    out, _ = interrupt_after(process, "best cost")
-    assert (process.returncode, "Ctrl-C" in out) == (0, True)
+    out, _ = interrupt_after(process, "best cost", number)
+    assert (process.returncode, f"stopped by {name}" in out) == (0, True)
+    assert contents("out").keys() <= {"design.json", "report.html"}
     design = pcycle.load_design("out/design.json")
     assert (design.summary.status, design.provenance["interrupted"]) == ("feasible", True)
     assert pcycle.audit(design).ok

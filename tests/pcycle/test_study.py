@@ -29,7 +29,7 @@ def searches(monkeypatch):
 
 
 def test_the_default_sweep(cli, searches):
-    ran = cli("compare ring.csv --uniform 2 --workers 1")
+    ran = cli("compare ring.csv --uniform 2 --fibers 1 --workers 1")
     assert ran.status == 0
     rows = results()
     assert len(rows) == 6 * 5

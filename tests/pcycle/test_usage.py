@@ -2,46 +2,23 @@
 
 import json
 import os
-import pickle
 import re
 import subprocess
 import sys
 import tomllib
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
 import typer
 
 import pcycle
-from design.files.readers import InputOptions
-from design.model.options import DesignOptions
 from pcycle.cli import execute
 from pcycle.cli.app import COMMANDS, build_app
 from pcycle.cli.views.words import share_text
-from pcycle.options import DesignKeywords, with_flags
 from reports.text import gap_text
 from tests.pcycle.processes import COMMAND, contents, run_process
 
 ROOT = Path(__file__).parents[2]
-
-
-def test_every_option_is_a_flag_and_a_keyword():
-    def names(*groups):
-        return {field.name for group in groups for field in fields(group)}
-
-    options = names(DesignOptions, InputOptions) - {"reach", "risk_groups", "kept"}
-    assert DesignKeywords.__optional_keys__ == options
-    assert options < {flag.name for flag in typer.main.get_command(build_app()).commands["design"].params}
-
-
-def test_a_backticked_keyword_leaves_as_its_flag():
-    said = with_flags("Raise `time_limit_s`, use `architecture=netWP` or `joint`; see `pcycle inspect`, `x`.")
-    assert said == "Raise --time-limit, use --arch netWP or --joint; see `pcycle inspect`, `x`."
-    with pytest.raises(pcycle.InputError) as raised:
-        pcycle.design("cost239", fully_equipped=True)
-    for error in (raised.value, pickle.loads(pickle.dumps(raised.value))):
-        assert (error.place, error.remedy) == ("--fully-equipped", "Use --arch netVWP.")
 
 
 def test_every_flag_is_in_the_manual():

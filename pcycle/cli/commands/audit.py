@@ -3,19 +3,21 @@ from pcycle.cli import terminal
 from pcycle.cli.flags import DesignArgument, JsonFlag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
-from pcycle.options import (
-    ReplayKeywords,
-)
+from pcycle.options import AuditKeywords
 
 
-def command(design: DesignArgument, replaying: ReplayKeywords, as_json: JsonFlag = False) -> int:
-    """Check any design file against every rule and every single cut."""
+def command(design: DesignArgument, flags: AuditKeywords, as_json: JsonFlag = False) -> int:
+    """Check any design file against every rule, single cut and risk group."""
     from pcycle.cli.views.audit import show_audit
 
+    loaded, keywords = open_design(design, flags)
+    if flags["gnpy"]:
+        keywords |= {"gnpy": True, "equipment": flags["equipment"]}
+        terminal.tell("Propagating every stretch through GNPy, which is far slower than the replay.")
     with ProgressLine() as progress:
-        audit = pcycle.audit(open_design(design), **replaying, progress=progress.steps("cutting every span"))
+        audit = pcycle.audit(loaded, **keywords, progress=progress.steps("cutting every span"))
     if as_json:
         terminal.show_json(audit.to_dict())
     else:
-        show_audit(audit)
+        show_audit(audit, loaded.network)
     return 0 if audit.ok else 1

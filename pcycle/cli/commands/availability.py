@@ -20,9 +20,10 @@ def command(
     """Simulate years of cuts and repairs, and give each lightpath's downtime."""
     from pcycle.cli.views.availability import show_availability
 
+    loaded, keywords = open_design(design, replaying)
     with ProgressLine() as progress:
         result = pcycle.availability(
-            open_design(design), **years, **replaying, **workers, progress=progress.steps("simulating years")
+            loaded, **years, **keywords, **workers, progress=progress.steps("simulating years")
         )
     if as_json:
         terminal.show_json(result.to_dict())

@@ -12,6 +12,7 @@ from pcycle.cli.flags import (
 )
 from pcycle.cli.views.words import tell_warnings
 from pcycle.options import (
+    FileKeywords,
     SearchKeywords,
     WorkerKeywords,
 )
@@ -29,6 +30,7 @@ def command(
     ] = None,
     keywords: SearchKeywords,
     wanted: FigureFlags,
+    writing: FileKeywords,
     workers: WorkerKeywords,
     as_json: JsonFlag = False,
 ) -> int:
@@ -45,9 +47,11 @@ def command(
     )
     tell_warnings(sweep.request.network.warnings)
     terminal.tell(f"{counted(len(sweep.cases), 'case')}, each with up to {keywords['time_limit_s']:g} s")
-    study = sweep.run(workers["workers"], workers["scheduler"], tell_row)
+    study = sweep.run(workers["workers"], workers["scheduler"], writing["compact"], tell_row)
     if as_json:
-        terminal.show_json({"ok": study_passes(study), "rows": [asdict(row) for row in study.rows]})
+        yardsticks = study.yardsticks and study.yardsticks.to_dict()
+        rows = [asdict(row) for row in study.rows]
+        terminal.show_json({"ok": study_passes(study), "rows": rows, "yardsticks": yardsticks})
     else:
         show_study(study)
         written = (Path(output, RESULTS_FILE), Path(output, REPORT_FILE), wanted.figures)

@@ -1,13 +1,16 @@
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from design.model.errors import PcycleError
 from pcycle.cli import terminal
 from pcycle.cli.flags import JsonFlag, NetworkArgument, flag
 from pcycle.cli.progress import ProgressLine
 from pcycle.cli.views.words import show_exposed, tell_warnings
 from pcycle.options import (
     DesignKeywords,
+    FileKeywords,
 )
 
 
@@ -16,6 +19,7 @@ def command(
     network: NetworkArgument,
     output: Annotated[str, flag("--output -o", "FILE", "The design file to write.")],
     keywords: DesignKeywords,
+    writing: FileKeywords,
     as_json: JsonFlag = False,
 ) -> int:
     """Design protection for a network. Ctrl-C saves the best design so far."""
@@ -23,17 +27,24 @@ def command(
     from design.files.interrupts import defer_interrupt
     from pcycle.api import time_budget
     from pcycle.api.designing import solve
-    from pcycle.api.paths import check_outputs
     from pcycle.api.request import inputs_of, prepare
     from pcycle.cli.views.design import design_json, exposed_by, show_design, show_design_verdict
+    from pcycle.outputs.best_copy import BestCopy
+    from pcycle.outputs.paths import check_outputs
 
     check_outputs([output, keywords["export_model"]], inputs=inputs_of(network, keywords).values())
     request = prepare(network, keywords, stopwatch=context.obj)
     tell_warnings(request.network.warnings)
-    with ProgressLine() as progress:
-        design = solve(request, progress.search, time_budget.to_save_s(request.network))
+    copy = BestCopy(Path(output), **writing)
+    with ProgressLine() as progress, copy.named_on_failure():
+        design = solve(request, progress.search, time_budget.to_save_s(request.network), copy.keep)
         with defer_interrupt():
-            save_design(design, output)
+            try:
+                save_design(design, output, **writing)
+            except PcycleError:
+                copy.keep(design)
+                raise
+            copy.discard(design)
     if as_json:
         terminal.show_json(design_json(design))
     else:

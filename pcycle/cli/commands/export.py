@@ -5,8 +5,7 @@ from pcycle.cli import terminal
 from pcycle.cli.flags import DesignArgument, flag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
-from pcycle.cli.views.words import show_exposed
-from pcycle.options import ReplayKeywords
+from pcycle.options import ReplayKeywords, input_files
 
 
 def command(
@@ -15,16 +14,14 @@ def command(
     replaying: ReplayKeywords,
 ) -> int:
     """Write a design as a workbook, for ordering, configuring and editing."""
-    from pcycle.api.paths import check_outputs
-    from pcycle.cli.views.audit import FINDINGS_IN_BRIEF, show_audit_verdict, show_findings
+    from pcycle.cli.views.audit import show_audit_in_brief, show_audit_verdict
+    from pcycle.outputs.paths import check_outputs
 
-    check_outputs([output], inputs=[design])
+    check_outputs([output], inputs=[design, *input_files(replaying).values()])
+    loaded, keywords = open_design(design, replaying)
     with ProgressLine() as progress:
-        audit = pcycle.export(
-            open_design(design), output, **replaying, progress=progress.steps("cutting every span")
-        )
-    show_audit_verdict(audit)
-    show_findings(audit.findings, FINDINGS_IN_BRIEF)
-    show_exposed(audit.replay.exposed)
+        audit = pcycle.export(loaded, output, **keywords, progress=progress.steps("cutting every span"))
+    show_audit_verdict(audit, loaded.network)
+    show_audit_in_brief(audit)
     terminal.show("", f"Wrote {output}")
     return 0 if audit.ok else 1

@@ -4,18 +4,23 @@ import pcycle
 from design.model.errors import counted, listed
 from pcycle.cli import terminal
 from pcycle.cli.flags import JsonFlag, NetworkArgument
-from pcycle.cli.views.words import km_text, tell_warnings
+from pcycle.cli.views.words import km_text, show_guesses, tell_warnings
 from pcycle.options import (
     InputKeywords,
+    RiskKeywords,
 )
 
 if TYPE_CHECKING:
     from pcycle import Inspection
 
+_MOST_GROUPS = 50
 
-def command(network: NetworkArgument, inputs: InputKeywords, as_json: JsonFlag = False) -> int:
+
+def command(
+    network: NetworkArgument, inputs: InputKeywords, risks: RiskKeywords, as_json: JsonFlag = False
+) -> int:
     """Show what was read from a network, and whether it can be protected."""
-    found = pcycle.inspect(network, **inputs)
+    found = pcycle.inspect(network, **risks, **inputs)
     if as_json:
         tell_warnings(found.warnings)
         terminal.show_json(found.to_dict())
@@ -33,8 +38,11 @@ def _show(found: "Inspection") -> None:
             "PROTECTABLE", True, f"In {found.name}, every span that must carry traffic is on a cycle."
         )
     else:
-        remedy = " With --allow-unprotected, the other spans are protected." * bool(found.bridges)
+        remedy = " With --allow-unprotected, the rest is protected." * bool(
+            found.bridges or found.splitting_groups
+        )
         terminal.verdict("NOT PROTECTABLE", False, " ".join(found.obstacles) + remedy)
+    show_guesses(found.guesses)
     terminal.facts(
         {
             "Nodes": f"{found.nodes:,}"
@@ -45,5 +53,19 @@ def _show(found: "Inspection") -> None:
             "Bridges": listed(found.bridges, 30) or "none",
         }
     )
+    _show_groups(found)
     terminal.section("Warnings", found.warnings)
     terminal.section("How it was read", found.notes)
+
+
+def _show_groups(found: "Inspection") -> None:
+    """Every group that splits the network, then the first of the others."""
+    splitting = found.splitting_groups
+    others = [name for name in found.risk_groups if name not in splitting]
+    lines = [f"{name} splits the network: {listed(found.risk_groups[name])}" for name in splitting]
+    lines += [f"{name}: {listed(found.risk_groups[name])}" for name in others[:_MOST_GROUPS]]
+    if len(others) > _MOST_GROUPS:
+        lines.append(f"{len(others) - _MOST_GROUPS:,} more, which --json lists")
+    terminal.section(
+        f"{counted(len(found.risk_groups), 'risk group')}, designed for only with --risks", lines
+    )

@@ -10,14 +10,14 @@ from pcycle.cli.flags import (
     ScenarioArgument,
     flag,
 )
-from pcycle.cli.opening import repeat_warnings
+from pcycle.cli.opening import conditions_of, repeat_warnings
 from pcycle.cli.progress import ProgressLine
-from pcycle.cli.views.words import show_exposed
 from pcycle.options import (
     OPTIONS,
     ReplayKeywords,
     WorkerKeywords,
     YearsKeywords,
+    input_files,
 )
 
 if TYPE_CHECKING:
@@ -38,16 +38,25 @@ def command(
     workers: WorkerKeywords,
 ) -> int:
     """Audit a design and write its recovery report, as one HTML file."""
-    from pcycle.api.reporting import Exports, gather, publish
+    from pcycle.api.reporting import gather, publish
+    from pcycle.outputs.exports import Exports
 
     if not availability and any(value != OPTIONS[name].flag.default for name, value in years.items()):
         raise InputError(
-            "--years, --cut-rate, --repair-hours, --seed", "these set availability", "Add --availability."
+            ", ".join(OPTIONS[name].flag_name for name in years),
+            "these set availability",
+            "Add --availability.",
         )
     exports = Exports(wanted.csv, wanted.figures, wanted.formats)
-    exports.check([output], [design, scenario, replaying["timing"]])
+    exports.check([output], [design, scenario, *input_files(replaying).values()])
     with ProgressLine() as progress:
-        evidence = gather(design, scenario, **replaying, progress=progress.steps("cutting every span"))
+        evidence = gather(
+            design,
+            scenario,
+            conditions_of(replaying),
+            replaying["allow_unprotected"],
+            progress.steps("cutting every span"),
+        )
         loaded = evidence.design
         repeat_warnings(loaded)
         timed: dict[str, Any] = {**workers, "timing": evidence.audit.replay.timing}
@@ -70,7 +79,7 @@ def command(
 def _show(evidence: "Evidence") -> None:
     from pcycle.cli.views import audit, availability, replay, what_if
 
-    audit.show_audit_verdict(evidence.audit)
+    audit.show_audit_verdict(evidence.audit, evidence.design.network)
     if evidence.scenario:
         audit.show_verdict(
             evidence.scenario.ok, f"The scenario. {audit.recovery_sentence(evidence.scenario)}"
@@ -83,5 +92,4 @@ def _show(evidence: "Evidence") -> None:
         )
     if evidence.what_if:
         terminal.show(what_if.what_if_sentence(evidence.what_if))
-    audit.show_findings(evidence.audit.findings, audit.FINDINGS_IN_BRIEF)
-    show_exposed(evidence.audit.replay.exposed)
+    audit.show_audit_in_brief(evidence.audit)

@@ -8,6 +8,7 @@ from pcycle.cli.progress import ProgressLine
 from pcycle.options import (
     ReplayKeywords,
     WorkerKeywords,
+    input_files,
 )
 
 
@@ -15,7 +16,9 @@ def command(
     design: DesignArgument,
     scenario: ScenarioArgument = None,
     *,
-    cuts: Annotated[list[str] | None, flag("--cut", "SPAN", "Cut only this span. It repeats.")] = None,
+    cuts: Annotated[
+        list[str] | None, flag("--cut", "SPAN", "Cut only this span or group. It repeats.")
+    ] = None,
     dual: Annotated[bool, flag("--dual", None, "Cut every ordered pair of spans.")] = False,
     log: Annotated[str | None, flag("--log", "FILE", "Save every event, as .csv or else JSON Lines.")] = None,
     replaying: ReplayKeywords,
@@ -23,25 +26,26 @@ def command(
     as_json: JsonFlag = False,
 ) -> int:
     """Replay every single span cut, chosen cuts, pairs of cuts, or a scenario."""
-    from pcycle.api.paths import check_outputs
     from pcycle.cli.views.replay import show_replay
+    from pcycle.outputs.paths import check_outputs
 
-    check_outputs([log], inputs=[design])
+    check_outputs([log], inputs=[design, scenario, *input_files(replaying).values()])
+    loaded, keywords = open_design(design, replaying)
     with ProgressLine() as progress:
         replay = pcycle.simulate(
-            open_design(design),
+            loaded,
             scenario,
             cuts=cuts or (),
             dual=dual,
             log=log,
-            **replaying,
+            **keywords,
             **workers,
             progress=progress.steps("replaying"),
         )
     if as_json:
         terminal.show_json(replay.to_dict())
     else:
-        show_replay(replay, chosen=bool(cuts) or replay.kind == "scenario")
+        show_replay(replay, loaded.network, chosen=bool(cuts) or replay.kind == "scenario")
     if log:
         terminal.tell(f"Wrote {log}")
     return 0 if replay.ok else 1

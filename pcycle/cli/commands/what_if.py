@@ -3,7 +3,6 @@ from pcycle.cli import terminal
 from pcycle.cli.flags import DesignArgument, JsonFlag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
-from pcycle.cli.views.words import show_exposed
 from pcycle.options import (
     ReplayKeywords,
     WorkerKeywords,
@@ -14,24 +13,24 @@ def command(
     design: DesignArgument, replaying: ReplayKeywords, workers: WorkerKeywords, as_json: JsonFlag = False
 ) -> int:
     """Shrink each converter pool, and find the smallest that still restores every cut."""
-    from pcycle.cli.views.audit import FINDINGS_IN_BRIEF, show_audit_verdict, show_findings
+    from pcycle.cli.views.audit import show_audit_in_brief, show_audit_verdict
     from pcycle.cli.views.what_if import show_what_if
 
-    loaded = open_design(design)
+    loaded, keywords = open_design(design, replaying)
     with ProgressLine() as progress:
-        audit = pcycle.audit(loaded, **replaying, progress=progress.steps("cutting every span"))
+        audit = pcycle.audit(loaded, **keywords, progress=progress.steps("cutting every span"))
         result = pcycle.converter_what_if(
-            loaded, timing=replaying["timing"], **workers, progress=progress.steps("shrinking pools")
+            loaded, timing=keywords["timing"], **workers, progress=progress.steps("shrinking pools")
         )
     if as_json:
         audited = audit.to_dict()
         terminal.show_json(
-            {key: audited[key] for key in ("ok", "findings", "exposed", "uncarried")} | result.to_dict()
+            {key: audited[key] for key in ("ok", "findings", "exposed", "exposed_groups", "uncarried")}
+            | result.to_dict()
         )
     else:
         if not audit.ok:
-            show_audit_verdict(audit)
+            show_audit_verdict(audit, loaded.network)
         show_what_if(result)
-        show_findings(audit.findings, FINDINGS_IN_BRIEF)
-        show_exposed(audit.replay.exposed)
+        show_audit_in_brief(audit)
     return 0 if audit.ok else 1

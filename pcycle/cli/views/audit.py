@@ -4,19 +4,33 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from design.model.errors import counted, listed
+from design.model.network import Network
 from pcycle.cli import terminal
-from pcycle.cli.views.words import km_text, ms_text, share_text, show_exposed
+from pcycle.cli.views.words import (
+    km_text,
+    ms_text,
+    share_text,
+    show_exposed,
+    show_exposed_groups,
+    show_guesses,
+)
+from reports.claims import bridge_guesses, caveats
+from reports.recovery.verdict import failures_in_words
 from reports.text import causes_in_words, late_advice
 from simulator.results import Audit, Finding, Replay
 
 FINDINGS_IN_BRIEF = 5  # of each code, where the findings are not the point of the command
 
 
-def show_audit_verdict(audit: Audit) -> None:
+def show_audit_verdict(audit: Audit, network: Network | None = None) -> None:
+    """PASS or FAIL, with what that assumed and did not check. The guesses made in reading `network` count."""
     lead = "Every rule holds." if audit.ok else f"{counted(len(audit.findings), 'finding')}."
     show_verdict(audit.ok, f"{lead} {recovery_sentence(audit.replay)}")
+    terminal.show(*caveats(audit.replay, audit.propagation))
+    if network:
+        show_guesses(bridge_guesses(network))
     if audit.replay.late:
-        terminal.show("", late_advice(audit.replay.timing.budget_ms))
+        terminal.show(late_advice(audit.replay.timing.budget_ms))
 
 
 def show_verdict(ok: bool, sentence: str) -> None:
@@ -24,17 +38,17 @@ def show_verdict(ok: bool, sentence: str) -> None:
 
 
 def recovery_sentence(replay: Replay) -> str:
-    over = {"single": "single cut", "dual": "ordered pair", "scenario": "failure episode"}[replay.kind]
     sentence = (
         f"Restorability {share_text(replay.restorability)}: {replay.restored:,} of "
         f"{counted(replay.affected - replay.terminating, 'interrupted lightpath')} restored over "
-        f"{counted(len(replay.cuts), over)}"
+        f"{failures_in_words(replay)}"
     )
     if replay.worst_ms is not None:
         sentence += f", the slowest in {ms_text(replay.worst_ms)} ms (budget {replay.timing.budget_ms:g} ms)"
     lost = f" Lost: {causes_in_words(replay.causes)}." if replay.causes else ""
     late = f" {replay.late:,} came back after the budget." if replay.late else ""
-    exposed = f" {counted(len(replay.exposed), 'span')} left unprotected." if replay.exposed else ""
+    left = ((len(replay.exposed), "span"), (len(replay.exposed_groups), "risk group"))
+    exposed = "".join(f" {counted(*each)} left unprotected." for each in left if each[0])
     uncarried = f" {counted(len(replay.uncarried), 'demand')} not carried." if replay.uncarried else ""
     return f"{sentence}.{lost}{late}{exposed}{uncarried}"
 
@@ -43,10 +57,20 @@ def show_findings(findings: Sequence[Finding], most_per_code: int | None = None)
     terminal.section("Findings", _finding_lines(findings, most_per_code))
 
 
-def show_audit(audit: Audit) -> None:
-    show_audit_verdict(audit)
+def show_audit_in_brief(audit: Audit) -> None:
+    """The first findings and what is exposed, for a command whose point is something else."""
+    show_findings(audit.findings, FINDINGS_IN_BRIEF)
+    show_exposed(audit.replay.exposed)
+    show_exposed_groups(audit.replay.exposed_groups)
+
+
+def show_audit(audit: Audit, network: Network) -> None:
+    """All that `audit` prints."""
+    show_audit_verdict(audit, network)
+    _show_groups(audit.replay)
     show_findings(audit.findings)
     show_exposed(audit.replay.exposed)
+    show_exposed_groups(audit.replay.exposed_groups)
     terminal.facts(
         {
             "Working": f"{km_text(audit.working_km)} km",
@@ -62,6 +86,24 @@ def show_audit(audit: Audit) -> None:
 def show_plan_note(replay: Replay) -> None:
     if replay.plan_worked_out:
         terminal.show("", "The file has no switching plan, so one was worked out for its cycles and pools.")
+
+
+def _show_groups(replay: Replay) -> None:
+    """The groups that hurt most come first."""
+    terminal.table(
+        ("Risk group", "Spans", "Affected", "Lost", "Late", "Lost to"),
+        (
+            (
+                cut.group or "",
+                listed(cut.spans, 4),
+                f"{cut.affected:,}",
+                f"{cut.affected - cut.restored:,}",
+                f"{cut.late:,}" if replay.late else "",
+                causes_in_words(cut.causes),
+            )
+            for cut in sorted(replay.group_cuts, key=lambda cut: (cut.restored - cut.affected, -cut.late))
+        ),
+    )
 
 
 def _finding_lines(findings: Sequence[Finding], most_per_code: int | None) -> Iterator[str]:

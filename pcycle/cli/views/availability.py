@@ -5,7 +5,7 @@ import math
 from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import show_findings, show_verdict
-from pcycle.cli.views.words import show_exposed
+from pcycle.cli.views.words import show_exposed, show_exposed_groups
 from simulator.results import Availability, Downtime
 from simulator.results.availability import percent
 
@@ -28,10 +28,13 @@ def show_availability(result: Availability) -> None:
     terminal.section("Caution", result.warnings)
     show_findings(result.findings)
     show_exposed(result.exposed)
+    show_exposed_groups(result.exposed_groups)
+    groups = f"{result.risk_groups:,}, each failing as one {result.group_cuts_per_year:g} times a year"
     terminal.facts(
         {
             "Simulated": f"{counted(result.years, 'year')}, seed {result.seed}",
             "Cut rate": f"{result.cuts_per_1000_km_year:g} per 1,000 km a year",
+            **({"Risk groups": f"{groups} ({result.group_cuts:,} seen)"} if result.risk_groups else {}),
             "Repair": f"{result.repair_hours:g} hours on average",
             "Seen": f"{counted(result.cuts, 'cut')}, {result.double_failures:,} while another span was down",
         }

@@ -1,9 +1,11 @@
 """A replay: single cuts, pairs of cuts, or a scenario."""
 
-from design.model.errors import counted
+from design.model.errors import counted, listed
+from design.model.network import Network
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import recovery_sentence, show_findings, show_plan_note, show_verdict
-from pcycle.cli.views.words import ms_text, share_text, show_exposed
+from pcycle.cli.views.words import ms_text, share_text, show_exposed, show_exposed_groups, show_guesses
+from reports.claims import bridge_guesses, caveats
 from reports.text import causes_in_words
 from simulator.results import Cut, DualSummary, Outcome, Replay
 
@@ -11,10 +13,12 @@ _MOST_LIGHTPATHS = 60
 _PAIRS_PER_CAUSE = 3
 
 
-def show_replay(replay: Replay, chosen: bool) -> None:
+def show_replay(replay: Replay, network: Network, chosen: bool) -> None:
     """`chosen` says that the user picked the cuts, and so wants to see each lightpath."""
     broken = "The design breaks its rules. " if replay.findings else ""
     show_verdict(replay.ok, broken + recovery_sentence(replay))
+    terminal.show(*caveats(replay))
+    show_guesses(bridge_guesses(network))
     if replay.name or replay.description:
         terminal.show("", *filter(None, (replay.name, replay.description)))
     if replay.terminating or replay.transit:
@@ -26,6 +30,7 @@ def show_replay(replay: Replay, chosen: bool) -> None:
         )
     show_findings(replay.findings)
     show_exposed(replay.exposed)
+    show_exposed_groups(replay.exposed_groups)
     if replay.dual:
         _show_dual(replay, replay.dual)
     else:
@@ -69,14 +74,19 @@ def _show_lightpaths(replay: Replay, every: bool) -> None:
     ]
     shown = outcomes if every else outcomes[:_MOST_LIGHTPATHS]
     terminal.table(
-        ("At ms", "Lightpath", "Span", "Cycle", "Arc km", "Detected ms", "Ready ms", "Restored ms", "Result"),
+        (
+            *("At ms", "Group", "Lightpath", "Span", "Cycle", "Arc km", "Stretch km"),
+            *("Detected ms", "Ready ms", "Restored ms", "Result"),
+        ),
         (
             (
                 _start(replay, cut),
+                cut.group or "",
                 each.id,
                 each.span or "",
                 each.cycle or "",
                 "" if each.arc_km is None else f"{each.arc_km:,.0f}",
+                "" if each.stretch_km is None or not replay.reach else f"{each.stretch_km:,.0f}",
                 " / ".join(ms_text(end.detected_ms) for end in each.ends),
                 " / ".join(ms_text(end.ready_ms) for end in each.ends),
                 ms_text(each.restored_ms),
@@ -124,6 +134,8 @@ def _start(replay: Replay, cut: Cut) -> str:
 
 def _failure(cut: Cut) -> str:
     spans = ", ".join(cut.spans)
+    if cut.group is not None:
+        return f"group {cut.group} ({listed(cut.spans, 4)})"
     return f"node {', '.join(cut.nodes)} ({counted(len(cut.spans), 'span')})" if cut.nodes else spans or "-"
 
 

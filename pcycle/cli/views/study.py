@@ -1,11 +1,14 @@
 """A comparison of architectures."""
 
 from design.model.errors import counted
+from design.yardsticks.results import CAVEAT, Yardsticks
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import show_verdict
-from pcycle.cli.views.words import efficiency_text, km_text, ms_text, share_text
+from pcycle.cli.views.words import WIDE_GAP, efficiency_text, km_text, ms_text, share_text, wide_gap_advice
 from reports.study.break_even import Choice, break_even_prices, cheapest_choices
 from reports.study.results import Study, StudyRow
+from reports.study.tables import standing
+from reports.study.verdict import study_claims
 from reports.text import gap_text
 
 
@@ -14,9 +17,9 @@ def study_passes(study: Study) -> bool:
 
 
 def tell_row(row: StudyRow, kept: bool, done: int, total: int) -> None:
-    cost = "" if row.total_cost is None else f", cost {km_text(row.total_cost)}, gap {gap_text(row.gap)}"
+    cost = "" if row.total_cost is None else f", cost {km_text(row.total_cost)}"
     earlier = " (from an earlier run)" if kept else ""
-    terminal.tell(f"{done}/{total} {row.series}, alpha {row.alpha:g}: {row.status}{cost}{earlier}")
+    terminal.tell(f"{done}/{total} {row.series}, alpha {row.alpha:g}: {standing(row)}{cost}{earlier}")
 
 
 def show_study(study: Study) -> None:
@@ -30,6 +33,7 @@ def show_study(study: Study) -> None:
         )
     else:
         terminal.verdict("NO DESIGN", False, f"{cases}, and none has a design.")
+    terminal.show(*study_claims(study))
     terminal.table(
         (
             "Architecture",
@@ -39,6 +43,7 @@ def show_study(study: Study) -> None:
             "Gap",
             "Efficiency",
             "Converters",
+            "Regenerators",
             "Restored",
             "Worst ms",
         ),
@@ -46,11 +51,12 @@ def show_study(study: Study) -> None:
             (
                 row.series,
                 f"{row.alpha:g}",
-                row.status + (", FAILS" if row.ok is False else ""),
+                standing(row),
                 km_text(row.total_cost),
                 gap_text(row.gap),
                 efficiency_text(row.efficiency),
                 "-" if row.converters is None else f"{row.converters:,}",
+                f"{row.regenerators:,}" if study.reach and row.regenerators is not None else "",
                 share_text(row.restorability),
                 ms_text(row.worst_ms),
             )
@@ -59,8 +65,29 @@ def show_study(study: Study) -> None:
     )
     terminal.section("Cheapest that passes", map(_choice_line, cheapest_choices(study)))
     terminal.section("Break-even prices", map(str, break_even_prices(study)))
+    if study.yardsticks:
+        _show_yardsticks(study.yardsticks)
     terminal.section("Cases with no design, a fault or exposed traffic", _reasons(study))
+    terminal.section("Advice", _advice(study))
     terminal.section("Notes", study.network.notes)
+
+
+def _show_yardsticks(yardsticks: Yardsticks) -> None:
+    terminal.table(
+        ("Other schemes", "Spare km", "Efficiency"),
+        ((row.label, km_text(row.spare_km), efficiency_text(row.efficiency)) for row in yardsticks.rows),
+    )
+    described = (f"{row.name}: {row.description}" for row in yardsticks.rows)
+    terminal.section("What these are", [*described, CAVEAT, *yardsticks.notes])
+
+
+def _advice(study: Study) -> list[str]:
+    wide = [row for row in study.rows if row.status == "feasible" and (row.gap or 0) > WIDE_GAP]
+    if not wide:
+        return []
+    widest = gap_text(max(row.gap or 0 for row in wide))
+    lead = f"The gap is wide in {counted(len(wide), 'case')}, up to {widest}"
+    return [wide_gap_advice(lead, study.provenance["options"])]
 
 
 def _choice_line(choice: Choice) -> str:

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from design.model.errors import counted, listed
 from pcycle.cli import terminal
+
+WIDE_GAP = 0.05
 
 
 def km_text(value: float | None) -> str:
@@ -35,6 +38,38 @@ def show_exposed(exposed: Mapping[str, Sequence[str]]) -> None:
             f"{span}: a cut loses {counted(len(ids), 'lightpath')} ({listed(ids, 5)})"
             for span, ids in exposed.items()
         ),
+    )
+
+
+def show_exposed_groups(exposed: Mapping[str, Sequence[str]]) -> None:
+    """Likewise for the risk groups that are left open."""
+    terminal.section(
+        f"Exposed: {counted(len(exposed), 'unprotected risk group')}",
+        (
+            f"{name}: it loses {counted(len(ids), 'lightpath')} ({listed(ids, 5)})"
+            for name, ids in exposed.items()
+        ),
+    )
+
+
+def show_guesses(guesses: Sequence[str]) -> None:
+    """A verdict is only as good as the reader's guesses at which spans there are."""
+    terminal.show(*(f"This rests on a guess. {guess}" for guess in guesses))
+
+
+def wide_gap_advice(lead: str, options: Mapping[str, Any], ended_early: bool = False) -> str:
+    """What a wide gap means, and what would help a search that had these options."""
+    more_time = f"raise --time-limit from {options['time_limit_s']:g} s"
+    helps = ["let the search run its course" if ended_early else more_time]
+    if options.get("joint"):
+        helps.append("try fewer --routes" if options.get("routes") else "leave out --joint")
+    if options.get("method") == "enumerate":
+        helps.append("leave out --method enumerate")
+    if not options.get("max_hops"):
+        helps.append("search only short cycles with --max-hops, though the best design may need long ones")
+    return (
+        f"{lead}: a much cheaper design may exist, or the bound may be weak. "
+        f"To narrow it, {'; or '.join(helps)}."
     )
 
 

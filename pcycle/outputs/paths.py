@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from design.files.atomic import unwritable
 from design.model.errors import InputError
 from pcycle.options import FilePath
 
@@ -36,10 +37,7 @@ def check_outputs(
             else:
                 _check_file(path, sources, taken)
         except (OSError, RuntimeError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise InputError(
-                str(path), f"cannot be written ({reason})", "Choose a place that you can write to."
-            ) from None
+            raise unwritable(path, error) from None
 
 
 def _check_file(given: FilePath, sources: list[Path], taken: list[Path]) -> None:

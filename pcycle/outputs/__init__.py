@@ -1,0 +1,1 @@
+"""What keeps results safe: checks on their paths, a lock on their folder, and a copy of the best design."""

@@ -1,0 +1,119 @@
+"""Reach, risk groups and kept equipment, from the flags to the terminal."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+import pcycle
+from design.optics.propagation import Propagated
+
+EXAMINING = ("audit", "simulate", "what-if", "availability --years 2")
+
+
+@pytest.fixture(autouse=True)
+def ducts():
+    Path("ducts.csv").write_text("group,span\nnorth,A-B\nnorth,A-C\n")
+    Path("splitting.csv").write_text("group,span\nnorth,A-B\nnorth,A-C\nisland,A-B\nisland,B-C\n")
+
+
+def test_a_verdict_says_what_it_did_not_check(cli):
+    Path("own.toml").write_text("[timing]\nswitch_ms = 5\ntuning_ms = 6")
+    longest_km = cli("audit five-node.json --json").json["longest_stretch_km"]
+    for command in ("audit", "simulate"):
+        bare = cli(f"{command} five-node.json").out
+        assert all(words in bare for words in ("reach was not checked", f"{longest_km:,.0f} km", "assumed"))
+        stated = cli(f"{command} five-node.json --reach-km {longest_km} --timing own.toml").out
+        assert ("was checked" in stated, "not checked" in stated, "assumed" in stated) == (True, False, False)
+
+
+@pytest.mark.parametrize("command", EXAMINING)
+def test_any_design_is_judged_by_the_reach_that_is_given(cli, command):
+    assert cli(f"{command} five-node.json --reach-km 5000").status == 0
+    ran = cli(f"{command} five-node.json --reach-km 700")
+    assert (ran.status, "beyond reach" in ran.out.replace("_", " ")) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--reach-km 900 --min-gsnr-db 13", "not both"),
+        ("--reach-km 0", "--reach-km: 0 is out of range"),
+        ("--equipment ring.csv", "Add --min-gsnr-db"),
+        ("--min-gsnr-db 13", "pcycle[gnpy]"),
+        ("--risks nowhere.csv", "nowhere.csv"),
+    ],
+)
+@pytest.mark.parametrize("command", ["audit five-node.json", "design ring.csv --uniform 1 -o d.json"])
+def test_conditions_that_cannot_be_used_are_refused(cli, monkeypatch, command, flags, message):
+    for name in ["gnpy", *(name for name in sys.modules if name.startswith("gnpy."))]:
+        monkeypatch.setitem(sys.modules, name, None)
+    ran = cli(f"{command} {flags}")
+    assert (ran.status, message in ran.err) == (2, True)
+
+
+def test_gnpy_judges_by_its_library_unless_a_limit_is_stated(cli, monkeypatch):
+    def propagate(_network, stretches, _equipment):
+        return Propagated([12.0] * len(stretches), ("Lines by `equipment`.",), 13.0)
+
+    monkeypatch.setattr("design.optics.propagation.propagate_stretches", propagate)
+    ran = cli("audit five-node.json --gnpy")
+    assert (ran.status, "held to 13 dB" in ran.out, "Lines by --equipment." in ran.out) == (1, True, True)
+    assert "not checked" not in ran.out
+    document = json.loads(Path("five-node.json").read_text())
+    document |= {"version": 2, "spans": [span | {"gsnr_db": 30} for span in document["spans"]]}
+    Path("lit.json").write_text(json.dumps(document))
+    assert cli("audit lit.json --gnpy --min-gsnr-db 11 --json").json["ok"]
+
+
+def test_inspect_shows_the_groups_and_names_any_that_splits_the_network(cli):
+    ran = cli("inspect ring.csv --uniform 1 --risks splitting.csv")
+    assert ran.out.startswith(
+        "NOT PROTECTABLE  No route is left for some demands when a risk group fails: island."
+    )
+    assert "- island splits the network: A-B, B-C\n- north: A-B, A-C" in ran.out
+    assert cli("inspect ring.csv --uniform 1 --risks ducts.csv --json").json["protectable"]
+    Path("stated.csv").write_text("a,b,km,srlg\nA,B,1,duct\nB,C,1,duct\nC,A,1,\n")
+    found = pcycle.inspect("stated.csv", uniform=1)
+    assert (found.risk_groups, found.splitting_groups) == ({"duct": ("A-B", "B-C")}, ("duct",))
+    assert found.protectable  # nobody has asked to survive it
+
+
+def test_a_design_made_without_groups_is_told_which_would_hurt(cli):
+    cli("design ring.csv --uniform 1 -o d.json")
+    for command in EXAMINING:
+        assert cli(f"{command} d.json --risks splitting.csv").status == 1, command
+    ran = cli("audit d.json --risks splitting.csv")
+    assert "5 single cuts and 2 risk groups" in ran.out
+    assert "island A-B, B-C 3 3 " in " ".join(ran.out.split())
+    assert "group island (A-B, B-C)" in cli("simulate d.json --risks splitting.csv --cut island").out
+    assert (
+        "as one 7 times a year" in cli("availability d.json --years 2 --risks ducts.csv --group-rate 7").out
+    )
+    assert "one of the inputs" in cli("simulate d.json --risks ducts.csv --log ducts.csv").err
+    assert not pcycle.audit("d.json", risks={"island": ["A-B", "B-C"]}).ok
+
+
+def test_a_guessed_bridge_is_repeated_beside_the_verdict(cli):
+    Path("twice.csv").write_text(Path("ring.csv").read_text() + "D,E,50\nD,E,50\n")
+    (guess,) = pcycle.inspect("twice.csv", uniform=1).guesses
+    lines = ["inspect twice.csv --uniform 1", "design twice.csv --uniform 1 --allow-unprotected -o d.json"]
+    for line in (*lines, "audit d.json", "simulate d.json"):
+        assert guess in cli(line).out.partition("\n\n")[0], line
+
+
+def test_a_compact_file_is_smaller_and_the_same_design(cli):
+    cli("design ring.csv --uniform 3 -o full.json")
+    cli("design ring.csv --uniform 3 -o compact.json --compact")
+    assert pcycle.load_design("compact.json") == pcycle.load_design("full.json")
+    assert ['"via"' in Path(name).read_text() for name in ("full.json", "compact.json")] == [True, False]
+
+
+@pytest.mark.slow
+def test_every_command_takes_a_workbook(cli):
+    assert cli("export five-node.json -o plan.xlsx").status == 0
+    for command in EXAMINING:
+        assert cli(f"{command} plan.xlsx --json") == cli(f"{command} five-node.json --json"), command
+    assert cli("report plan.xlsx -o r.html").status == cli("export plan.xlsx -o again.xlsx").status == 0
+    assert "one of the inputs" in cli("export plan.xlsx -o plan.xlsx").err
