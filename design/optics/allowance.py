@@ -57,7 +57,7 @@ class SpanMeter:
         term = added_here = float(np.log1p(self.ratio * alone.line_noise).max())
         # A signal that passes through the ROADM may be weaker, or take more noise, than one that is added there.
         dark = self._system.layout.dark
-        feeders = [each for each in self._arriving[way[1]] if each[0] != way[0] and each[0] not in dark]
+        feeders = [each for each in self._arriving[way[1]] if each[0] not in dark]
         for feeder in self._system.worst_feeders(way, feeders):
             before, after = self._alone(feeder), self._system.propagate([feeder, way])
             shared = np.isin(before.frequency_hz, after.frequency_hz)
