@@ -130,7 +130,7 @@ class Routes:
             if not is_span:
                 nodes.append(self._node(name, _ROUTE_HINT))
                 if len(nodes) > 1:
-                    spans.append(self._span(*nodes[-2:], named))
+                    spans.append(self._span(nodes[-2], nodes[-1], named))
             elif named is not None or position in (0, len(items) - 1):
                 raise NotationError(f"[{name}] is not between two nodes", "Write A > [span] > B.")
             named = name if is_span else None
