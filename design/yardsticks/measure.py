@@ -31,7 +31,7 @@ def measure_yardsticks(network: Network, time_limit_s: float = 60.0) -> Yardstic
         return Yardsticks(round(working_km, 6), 0.0, 0.0, 0.0, notes=tuple(notes))
     figures: dict[str, _Figure] = {"dedicated_km": (None, False), "shared_backup_km": (None, False)}
     figures["span_restoration_km"] = shared_spare_km(
-        Backups(graph, _by_span(graph, working), clock.share(0.4))
+        Backups(graph, _by_span(graph, working), clock.share(0.5))
     )
     try:
         dedicated_km, trapped = _dedicated(graph, working, clock)
@@ -50,7 +50,7 @@ def measure_yardsticks(network: Network, time_limit_s: float = 60.0) -> Yardstic
     if unfinished:
         notes.append(
             f"The yardsticks were not finished in {time_limit_s:g} s. A bound marked weaker is true, but below "
-            "that of the full LP; where there is no figure, none was proved."
+            "that of the full LP; where there is no figure, none worth giving was proved."
         )
     spare_km = {key: km for key, (km, _) in figures.items()}
     return Yardsticks(round(working_km, 6), **spare_km, unfinished=unfinished, notes=tuple(notes))

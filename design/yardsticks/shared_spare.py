@@ -28,35 +28,38 @@ _STEPS = 120
 _SHARPNESS = 1.5
 _FIRST_BACKUPS = 4  # per working route
 _TOLERANCE = 1e-7
+_LEAST_SHARE = 0.5  # of what is known to suffice. A bound further below it would flatter the scheme.
 
 Column = tuple[int, Route]  # a working route's index, and the spare spans of one of its backups
 
 
 def shared_spare_km(backups: Backups) -> tuple[float | None, bool]:
-    """A lower bound, or None if there was no time for one, and whether it is the LP's optimum."""
+    """A lower bound, or None if there was no time for a useful one, and whether it is the LP's optimum."""
     if backups.graph.span_count > MAX_SPANS:
         return None, False
     bound = _Bound(backups)
     with suppress(OutOfTimeError):
         optimum = _generate(bound, *_frank_wolfe(bound))
-        if bound.km is not None and optimum - bound.km <= 10 * _TOLERANCE * (1 + optimum):
+        if optimum - bound.km <= 10 * _TOLERANCE * (1 + optimum):
             return round(optimum, 6), True
-    return bound.km and math.floor(bound.km * 1e3) / 1e3, False
+    if bound.km < _LEAST_SHARE * bound.enough_km:
+        return None, False
+    return math.floor(bound.km * 1e3) / 1e3, False
 
 
 class _Bound:
-    """The best Lagrangian bound that any prices have given."""
+    """The best Lagrangian bound that any prices have given, and the least spare km that is known to suffice."""
 
     def __init__(self, backups: Backups) -> None:
         self.backups = backups
-        self.km: float | None = None
+        self.km, self.enough_km = 0.0, math.inf
 
     def price(self, prices: Floats) -> tuple[Floats, sparse.csr_array]:
         length_km = self.backups.graph.length_km
         prices = prices.clip(0) + 1e-12 * length_km  # of the backups that cost nothing, the shortest
         prices *= length_km / np.maximum(prices.sum(axis=0), 1e-300)
         costs, spans = self.backups.cheapest(prices)
-        self.km = max(self.km or 0.0, float(costs @ self.backups.lightpaths))
+        self.km = max(self.km, float(costs @ self.backups.lightpaths))
         return costs, spans
 
 
@@ -74,6 +77,7 @@ def _frank_wolfe(bound: _Bound) -> tuple[list[Column], Floats]:
         prices = length_km * shares / shares.sum(axis=0)
         _, spans = bound.price(prices)
         load = load + ((weights @ spans).toarray() - load) * 2 / (step + 2)
+        bound.enough_km = min(bound.enough_km, float(load.max(axis=0) @ length_km))
         mean_prices = mean_prices + (prices - mean_prices) * 4 / (step + 4)
         if step % 5 == 4:
             bound.price(mean_prices)

@@ -131,7 +131,9 @@ def test_whenever_time_runs_out_a_figure_is_a_true_bound_or_none(monkeypatch):
             if row.finished:
                 assert row.spare_km == pytest.approx(full_km)
             else:
-                assert row.spare_km is None or (row.is_bound and row.spare_km <= full_km + 1e-9)
+                assert row.spare_km is None or (
+                    row.is_bound and full_km / 2.001 < row.spare_km <= full_km + 1e-9
+                )
                 assert "not finished" in found.notes[-1]
         if not found.unfinished:
             break
