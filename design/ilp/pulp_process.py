@@ -7,6 +7,7 @@ standard input closes, as that does however pcycle dies.
 
 import os
 import pickle
+import secrets
 import shutil
 import signal
 import subprocess
@@ -20,7 +21,7 @@ from typing import Any, NamedTuple
 
 from design.ilp.budget import Clock
 
-_TASK, _OUTCOME, _LOG = "task.pickle", "outcome.pickle", "solver.log"
+_UNFINISHED, _OUTCOME, _LOG = "outcome.part", "outcome.pickle", "solver.log"
 _POLL_S = 0.02
 _SHARE_FOR_SOLVING = 0.9  # the rest is for the solver to write what it has found
 
@@ -46,43 +47,56 @@ class PulpOutcome(NamedTuple):
 
 def run_task(task: PulpTask, clock: Clock) -> PulpOutcome | None:
     """None if the clock ends first. Raises OSError, with the solver's last words, if it fails."""
-    with tempfile.TemporaryDirectory(prefix="pcycle-", ignore_cleanup_errors=True) as folder:
-        scratch = Path(folder)
-        (scratch / _TASK).write_bytes(pickle.dumps(task))
-        with _start(scratch) as process:
+    # The folder exists only while the process lives to remove it, since this one may end at any moment.
+    scratch = Path(tempfile.gettempdir(), f"pcycle-{secrets.token_hex(8)}")
+    try:
+        with _start() as process:
             try:
+                assert process.stdin is not None
+                pickle.dump((scratch, pickle.dumps(task)), process.stdin)
+                process.stdin.flush()
                 while process.poll() is None and not (scratch / _OUTCOME).exists():
                     if clock.expired:
                         return None
                     time.sleep(_POLL_S)
+                return _outcome(scratch, process.returncode)
             finally:
+                _remove(scratch)
                 _kill_group(process.pid)
-        if not scratch.exists():
-            raise OSError("it was terminated")
-        outcome: PulpOutcome | str = f"it ended with status {process.returncode}"
-        if (scratch / _OUTCOME).exists():
-            outcome = pickle.loads((scratch / _OUTCOME).read_bytes())
-        if isinstance(outcome, str):
-            printed = (scratch / _LOG).read_text(errors="replace").strip().splitlines()
-            raise OSError(f"{outcome}; it last printed {printed[-1][:200]!r}" if printed else outcome)
-        return outcome
+    finally:
+        _remove(scratch)  # Windows keeps it until the process has gone
 
 
-def _start(scratch: Path) -> subprocess.Popen[bytes]:
+def _start() -> subprocess.Popen[bytes]:
     # PuLP splits CBC's command line at spaces, so its files get relative names.
     environment = os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), ".")
     for name, folders in (("PYTHONPATH", sys.path), ("PATH", os.get_exec_path())):
         environment[name] = os.pathsep.join(str(Path(folder).absolute()) for folder in folders)
-    with (scratch / _LOG).open("wb") as log:
-        return subprocess.Popen(
-            [sys.executable, "-W", "ignore", "-c", f"import {__name__} as this; this._serve()"],
-            cwd=scratch,
-            env=environment,
-            stdin=subprocess.PIPE,
-            stdout=log,
-            stderr=log,
-            start_new_session=True,
-        )
+    return subprocess.Popen(
+        [sys.executable, "-P", "-W", "ignore", "-c", f"import {__name__} as this; this._serve()"],
+        env=environment,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
+def _outcome(scratch: Path, exit_status: int | None) -> PulpOutcome:
+    outcome: PulpOutcome | str = f"it ended with status {exit_status}"
+    with suppress(FileNotFoundError):
+        outcome = pickle.loads((scratch / _OUTCOME).read_bytes())
+    if isinstance(outcome, PulpOutcome):
+        return outcome
+    with suppress(FileNotFoundError, IndexError):
+        printed = (scratch / _LOG).read_text(errors="replace").strip().splitlines()
+        outcome += f"; it last printed {printed[-1][:200]!r}"
+    raise OSError(outcome)
+
+
+def _remove(scratch: Path) -> None:
+    for _ in range(3):  # the solver may be making a file at this moment
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _kill_group(leader: int) -> None:
@@ -94,11 +108,10 @@ def _kill_group(leader: int) -> None:
 
 
 def _serve() -> None:
-    scratch = Path.cwd()
+    scratch, task = pickle.load(sys.stdin.buffer)
 
     def vanish(*_: object) -> None:
-        for _attempt in range(3):  # the solver may be making a file at this moment
-            shutil.rmtree(scratch, ignore_errors=True)
+        _remove(scratch)
         _kill_group(os.getpid())
 
     def await_parent() -> None:
@@ -106,17 +119,22 @@ def _serve() -> None:
         vanish()
 
     signal.signal(signal.SIGTERM, vanish)  # a batch system sends it to every process of a job
+    scratch.mkdir(mode=0o700)
+    os.chdir(scratch)
+    with Path(_LOG).open("wb") as log:
+        for stream in (1, 2):
+            os.dup2(log.fileno(), stream)
     watcher = threading.Thread(target=await_parent, daemon=True)
     watcher.start()
     outcome: PulpOutcome | str
     try:
-        outcome = _solve(pickle.loads((scratch / _TASK).read_bytes()))
+        outcome = _solve(pickle.loads(task))
     except MemoryError:
         outcome = "memory ran out"
     except Exception as error:  # each solver's library has exceptions of its own
         outcome = str(error).strip() or type(error).__name__
-    (scratch / _TASK).write_bytes(pickle.dumps(outcome))
-    (scratch / _TASK).replace(scratch / _OUTCOME)  # so that it appears whole
+    Path(_UNFINISHED).write_bytes(pickle.dumps(outcome))
+    Path(_UNFINISHED).replace(_OUTCOME)
     watcher.join()  # the folder is still ours to remove if nobody comes for the outcome
 
 

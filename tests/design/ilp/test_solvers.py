@@ -20,6 +20,7 @@ import pytest
 from scipy import sparse
 
 from design.designer import design_network
+from design.files.design_file import load_design
 from design.ilp import highs, solvers
 from design.ilp.budget import Clock
 from design.ilp.program import Program
@@ -239,3 +240,31 @@ def test_the_solver_ends_however_its_caller_does(endless, scratch, name):
         assert list(scratch.iterdir())
         caller.send_signal(getattr(signal, name))
     eventually(lambda: all(map(has_ended, family)))
+
+
+@posix
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_an_interrupted_command_keeps_its_design_and_leaves_nothing(endless, scratch, tmp_path, name):
+    command = [
+        sys.executable,
+        "-m",
+        "pcycle",
+        "design",
+        "cost239",
+        "--solver",
+        "glpk",
+        "-o",
+        tmp_path / "d.json",
+    ]
+    with subprocess.Popen(
+        command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, preexec_fn=heed_ctrl_c
+    ) as run:
+        process = endless()
+        run.send_signal(getattr(signal, name))
+    eventually(lambda: has_ended(process))
+    assert load_design(tmp_path / "d.json").provenance["interrupted"]
+
+
+def heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job starts out ignoring it
