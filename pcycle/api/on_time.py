@@ -5,7 +5,6 @@ deadline, gets the rest of the time limit.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 from design.files.interrupts import defer_interrupt, stop_request
@@ -13,21 +12,21 @@ from design.model.configuration import Design
 from design.model.errors import PcycleError
 from design.model.options import Progress, ProgressListener
 from design.model.timing import Timing
-from pcycle.api.designing import Checkpoint, solve
+from pcycle.api.designing import Checkpoint, solve, time_left_s
 from pcycle.api.request import DesignRequest
 from pcycle.options import with_flags
 from reports.text import decimal, percent
 from simulator.results import Audit
 
 _FIRST_LOOK_SHARE = 0.25  # of the time limit, after which a search whose best is late is given up
-_LEAST_SECOND_SHARE = 0.02
+_LEAST_LATER_SHARE = 0.02
 
 Judge = Callable[[Design], Audit]
 Judged = tuple[Design, Audit]
 
 
 class _GivenUpError(Exception):
-    """The best design of the first search is late."""
+    """The best design of the first search is late. It is the argument, with its audit."""
 
 
 def design_on_time(
@@ -42,34 +41,45 @@ def design_on_time(
     `afterwards_s` covers one audit and all that follows. `keep` is given the best design so far.
     """
     watch = _Watch(request, judge, progress, keep)
+    given_up = False
     try:
         cheapest = watch.judged(solve(request, watch.progress, afterwards_s, watch.checkpoint))
-    except _GivenUpError:
-        assert watch.first_look is not None
-        cheapest = watch.first_look
+    except _GivenUpError as late:
+        cheapest, given_up = late.args[0], True
     if not (cheapest[1].replay.late and watch.may_be_late):
         return cheapest
 
-    budget_ms = cheapest[1].replay.timing.budget_ms
-    found, outcome = [watch.first_look], "The search was stopped before it found a design that does."
-    if budget_ms > 0 and not stop_request() and not cheapest[0].provenance.get("interrupted"):
-        second = replace(request, options=replace(request.options, max_recovery_ms=budget_ms))
+    def search_again(deadline_ms: float | None) -> Judged | str:
+        """A design with its audit, or why there is none."""
+        again = replace(request, options=replace(request.options, max_recovery_ms=deadline_ms))
         try:
-            with suppress(KeyboardInterrupt):  # which leaves the designs in hand
-                design = solve(second, progress, afterwards_s, watch.keep_if_whole, _LEAST_SECOND_SHARE)
-                found.append(watch.judged(design, keep=False))
-                outcome = "The design that a second search found does so only by protecting less."
+            if not (stop_request() or cheapest[0].provenance.get("interrupted")):
+                return watch.judged(
+                    solve(again, progress, afterwards_s, watch.checkpoint, _LEAST_LATER_SHARE)
+                )
         except PcycleError as error:
-            outcome = f"A second search had it as a deadline. {with_flags(str(error))}"
-        if request.options.export_model:
-            outcome += " The exported model may be that of the second search."
-    in_time = [each for each in found if each and each[1].ok and _protects_all_of(each[0], cheapest[0])]
-    if not in_time:
-        return _noted(cheapest[0], f"This design misses the budget of {budget_ms:g} ms. {outcome}"), cheapest[
-            1
-        ]
-    design, audit = min(reversed(in_time), key=lambda each: each[1].total_cost)
-    return _noted(_with_deadline_named(design), _price_of_the_budget(audit, cheapest[1])), audit
+            return f"A second search had it as a deadline. {with_flags(str(error))}"
+        except KeyboardInterrupt:
+            pass  # the designs in hand are still good
+        return "The search was stopped before it found one in time."
+
+    budget_ms = cheapest[1].replay.timing.budget_ms
+    second = search_again(budget_ms) if budget_ms > 0 else ""
+    found = [each for each in (second, watch.first_look) if isinstance(each, tuple)]
+    if in_time := [each for each in found if each[1].ok and _protects_all_of(each[0], cheapest[0])]:
+        design, audit = min(in_time, key=_cost)
+        return _noted(_with_deadline_named(design), _price_of_the_budget(audit, cheapest[1])), audit
+
+    why = second if isinstance(second, str) else "A second search met it only by protecting less."
+    # The first search is taken up again if it was given up in vain, or if its exported model has been replaced.
+    is_owed = request.options.export_model or (given_up and time_left_s(request, afterwards_s) > 0)
+    if is_owed and isinstance(third := search_again(None), tuple):
+        cheapest = min(third, cheapest, key=_cost)
+    if not cheapest[1].replay.late:
+        return cheapest
+    return _noted(cheapest[0], f"This design misses the budget of {budget_ms:g} ms. {why}".strip()), cheapest[
+        1
+    ]
 
 
 class _Watch:
@@ -84,11 +94,8 @@ class _Watch:
         self._best: Design | None = None
 
     def checkpoint(self, design: Design) -> None:
-        self._best = design
-        self._keep(design)
-
-    def keep_if_whole(self, design: Design) -> None:
         if self._best is None or _protects_all_of(design, self._best):
+            self._best = design
             self._keep(design)
 
     def progress(self, progress: Progress) -> None:
@@ -98,12 +105,16 @@ class _Watch:
         if is_due and self.may_be_late and self._best and not self.first_look:
             self.first_look = self._best, self._judge(self._best)
             if self.first_look[1].replay.late:
-                raise _GivenUpError
+                raise _GivenUpError(self.first_look)
 
-    def judged(self, design: Design, keep: bool = True) -> Judged:
+    def judged(self, design: Design) -> Judged:
         with defer_interrupt():
-            (self.checkpoint if keep else self.keep_if_whole)(design)
+            self.checkpoint(design)
             return design, self._judge(design)
+
+
+def _cost(judged: Judged) -> float:
+    return judged[1].total_cost
 
 
 def _may_be_late(request: DesignRequest) -> bool:
