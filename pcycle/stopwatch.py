@@ -6,12 +6,15 @@ _MOST_SLOWDOWN = 3.0
 
 
 class Stopwatch:
+    """It starts when it is made, as if `already_s` had passed."""
+
     def __init__(self, already_s: float = 0.0) -> None:
         self._wall = time.monotonic() - already_s
         self._cpu = time.process_time() - already_s
 
     @property
     def elapsed_s(self) -> float:
+        """By the wall clock."""
         return time.monotonic() - self._wall
 
     @property

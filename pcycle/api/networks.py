@@ -42,9 +42,11 @@ class Inspection:
 
     @property
     def protectable(self) -> bool:
+        """Whether nothing in its shape stands in the way."""
         return not self.obstacles
 
     def to_dict(self) -> dict[str, Any]:
+        """What `inspect --json` prints."""
         return {**asdict(self), "protectable": self.protectable}
 
 

@@ -17,14 +17,17 @@ _SAMPLED_NODES = 8
 
 
 def to_save_s(network: Network) -> float:
+    """To write the design file and exit."""
     return _EXIT_S + _SAVE_S_PER_LINK * working_links(network)
 
 
 def to_audit_s(network: Network) -> float:
+    """To replay every single cut."""
     return _AUDIT_S_PER_LINK * working_links(network)
 
 
 def to_report_s(network: Network) -> float:
+    """To draw and write the recovery report."""
     return _REPORT_S + _REPORT_S_PER_LINK * working_links(network)
 
 

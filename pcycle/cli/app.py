@@ -37,6 +37,7 @@ class _Stopped(BaseException):
 
 
 def invoke(arguments: list[str], stopwatch: Stopwatch) -> int:
+    """Run a command line, and return its exit status."""
     # Building only the command that was asked for shortens start-up.
     app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
     try:
@@ -52,6 +53,7 @@ def invoke(arguments: list[str], stopwatch: Stopwatch) -> int:
 
 
 def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    """The application, with only these commands."""
     app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
     app.callback(help=_HELP, epilog=_EPILOG)(_top_level)
     for name in commands:

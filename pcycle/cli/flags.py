@@ -11,6 +11,7 @@ _EXPORTS = "Tables and figures as files"
 
 
 def flag(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    """A Typer option. `name` may be several, parted by spaces."""
     return typer.Option(*name.split(), metavar=metavar or "", help=text, rich_help_panel=panel)
 
 
@@ -29,6 +30,8 @@ JsonFlag = Annotated[bool, flag("--json", None, "Print one JSON object in place 
 
 @dataclass(frozen=True)
 class FigureFlags:
+    """Where figures are saved, and as what."""
+
     figures: Annotated[str | None, flag("--figures", "DIR", "Save each figure in this folder.", _EXPORTS)] = (
         None
     )
@@ -39,6 +42,7 @@ class FigureFlags:
 
     @property
     def formats(self) -> list[str]:
+        """The formats that were asked for, or SVG."""
         if self.figure_formats and self.figures is None:
             raise InputError("--figure-format", "no figures were asked for", "Add --figures DIR.")
         return self.figure_formats or ["svg"]
@@ -46,6 +50,8 @@ class FigureFlags:
 
 @dataclass(frozen=True)
 class ExportFlags(FigureFlags):
+    """Where figures and tables are saved."""
+
     csv: Annotated[str | None, flag("--csv", "DIR", "Save each table as CSV in this folder.", _EXPORTS)] = (
         None
     )

@@ -31,6 +31,7 @@ class ProgressLine:
         terminal.overwrite("")
 
     def search(self, progress: Progress) -> None:
+        """Show the state of a search."""
         if progress.total_cost is None:
             self._show(progress.stage)
             return
@@ -41,6 +42,7 @@ class ProgressLine:
         )
 
     def steps(self, label: str) -> Callable[[int, int], None]:
+        """A listener that shows the share of some work that is done."""
         return lambda done, total: self._show(f"{label}: {done / max(total, 1):.0%}")
 
     def _show(self, text: str) -> None:

@@ -58,6 +58,7 @@ def overwrite(text: str) -> None:
 
 
 def verdict(word: str, good: bool, sentence: str) -> None:
+    """A headline, whose first word is green or red."""
     line = _wrapped(f"{word}  {sentence}", sys.stdout)
     _write(sys.stdout, f"{_styled(word, _GREEN if good else _RED)}{line.removeprefix(word)}\n")
 
@@ -69,6 +70,7 @@ def section(title: str, lines: Iterable[str]) -> None:
 
 
 def facts(pairs: Mapping[str, str]) -> None:
+    """Names and their values, in two columns."""
     width = max(map(len, pairs))
     _write(sys.stdout, "".join(["\n", *(f"{name:{width}}  {plain(text)}\n" for name, text in pairs.items())]))
 
@@ -91,12 +93,14 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def show_json(value: Mapping[str, Any]) -> None:
+    """One object on standard output."""
     # Indenting is many times slower, and only a person needs it.
     text = json.dumps(value, allow_nan=False, indent=2 if is_terminal(sys.stdout) else None)
     _write(sys.stdout, f"{text}\n")
 
 
 def is_terminal(stream: TextIO | None) -> bool:
+    """Whether a person is reading the stream."""
     return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
 
 

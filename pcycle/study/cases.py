@@ -66,11 +66,13 @@ def cases_of(
 
 
 def case_name(case: DesignOptions) -> str:
+    """Such as wWPpWPaR-joint-alpha100."""
     parts = [case.architecture.name, "full" * case.fully_equipped, "joint" * case.joint]
     return "-".join([*filter(None, parts), f"alpha{repr(case.alpha).removesuffix('.0')}"])
 
 
 def design_file_of(case: DesignOptions) -> str:
+    """The case's design file, from the study's folder."""
     return f"{DESIGN_FOLDER}/{case_name(case)}.json"
 
 

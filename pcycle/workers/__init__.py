@@ -14,10 +14,13 @@ Result = TypeVar("Result")
 
 
 class Pool(Protocol):
+    """Somewhere that work can be done."""
+
     def completed(self, function: Callable[[Any], Any], items: Sequence[Any], heavy: bool) -> Iterator[Any]:
         """Yield (index, result) for each item as it finishes."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop all work, and let go of the workers."""
 
 
 class Mapper:
@@ -27,6 +30,7 @@ class Mapper:
         self._pool = pool
 
     def __call__(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Yield the results in the order of the items."""
         early: dict[int, Result] = {}
         due = 0
         for index, result in self.completed(function, items):

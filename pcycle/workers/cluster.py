@@ -18,6 +18,8 @@ _POLL_S = 0.05
 
 
 class ClusterPool:
+    """A connection to a scheduler."""
+
     def __init__(self, address: str) -> None:
         self._place = f"--scheduler {address}"
         try:
@@ -42,6 +44,7 @@ class ClusterPool:
     def completed(
         self, function: Callable[[Any], Any], items: Sequence[Any], heavy: bool
     ) -> Iterator[tuple[int, Any]]:
+        """Yield (index, result) for each item as it finishes."""
         if not items:
             return
         with self._explained():
@@ -67,6 +70,7 @@ class ClusterPool:
                         yield pending.pop(future), pickle.loads(packed)
 
     def close(self) -> None:
+        """Stop all work, and let go of the workers."""
         self._client.close()
 
     def _await_workers(self) -> None:

@@ -29,6 +29,8 @@ _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from pcycle.workers.local impor
 
 
 class LocalPool:
+    """Up to `size` processes, each started when it is first needed."""
+
     def __init__(self, size: int) -> None:
         self._size = size
         self._idle: SimpleQueue[_Worker] = SimpleQueue()
@@ -40,6 +42,7 @@ class LocalPool:
     def completed(
         self, function: Callable[[Any], Any], items: Sequence[Any], heavy: bool
     ) -> Iterator[tuple[int, Any]]:
+        """Yield (index, result) for each item as it finishes."""
         done, spent_s = 0, 0.0
         while done < len(items):
             left = len(items) - done
@@ -59,6 +62,7 @@ class LocalPool:
             yield index_of.pop(future), future.result()
 
     def close(self) -> None:
+        """Stop all work, and let go of the workers."""
         self._feeders.shutdown(wait=False, cancel_futures=True)
         with self._lock:
             self._closed = True

@@ -34,10 +34,12 @@ def show_audit_verdict(audit: Audit, network: Network | None = None) -> None:
 
 
 def show_verdict(ok: bool, sentence: str) -> None:
+    """PASS or FAIL, and why."""
     terminal.verdict("PASS" if ok else "FAIL", ok, sentence)
 
 
 def recovery_sentence(replay: Replay) -> str:
+    """How much came back, how quickly, and what did not."""
     sentence = (
         f"Restorability {share_text(replay.restorability)}: {replay.restored:,} of "
         f"{counted(replay.affected - replay.terminating, 'interrupted lightpath')} restored over "
@@ -54,6 +56,7 @@ def recovery_sentence(replay: Replay) -> str:
 
 
 def show_findings(findings: Sequence[Finding], most_per_code: int | None = None) -> None:
+    """Every finding, or the first few of each code."""
     terminal.section("Findings", _finding_lines(findings, most_per_code))
 
 
@@ -84,6 +87,7 @@ def show_audit(audit: Audit, network: Network) -> None:
 
 
 def show_plan_note(replay: Replay) -> None:
+    """Say so if the plan that was replayed is not the file's."""
     if replay.plan_worked_out:
         terminal.show("", "The file has no switching plan, so one was worked out for its cycles and pools.")
 

@@ -13,6 +13,7 @@ _MOST_LIGHTPATHS = 200
 
 
 def availability_sentence(result: Availability) -> str:
+    """The mean, beside what it would be with no protection."""
     mean = result.mean
     return (
         f"Mean availability is {mean.percent}, or {_minutes(mean.minutes_per_year)} minutes down a year "
@@ -22,6 +23,7 @@ def availability_sentence(result: Availability) -> str:
 
 
 def show_availability(result: Availability) -> None:
+    """All that `availability` prints."""
     if not result.ok:
         show_verdict(False, f"The design fails ({counted(len(result.findings), 'finding')}).")
     terminal.show(availability_sentence(result))

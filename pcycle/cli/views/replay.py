@@ -44,6 +44,7 @@ def show_replay(replay: Replay, network: Network, chosen: bool) -> None:
 
 
 def dual_sentence(dual: DualSummary) -> str:
+    """How the pairs of cuts went, in all."""
     return (
         f"Dual-failure restorability is {share_text(dual.restorability)}; {dual.pairs_survived:,} of "
         f"{counted(dual.pairs, 'ordered pair')} lose nothing."

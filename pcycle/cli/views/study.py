@@ -13,16 +13,19 @@ from reports.text import gap_text
 
 
 def study_passes(study: Study) -> bool:
+    """Whether no design failed its audit."""
     return all(row.ok is not False for row in study.rows)
 
 
 def tell_row(row: StudyRow, kept: bool, done: int, total: int) -> None:
+    """One line of progress for a finished case."""
     cost = "" if row.total_cost is None else f", cost {km_text(row.total_cost)}"
     earlier = " (from an earlier run)" if kept else ""
     terminal.tell(f"{done}/{total} {row.series}, alpha {row.alpha:g}: {standing(row)}{cost}{earlier}")
 
 
 def show_study(study: Study) -> None:
+    """All that `compare` prints."""
     designed = [row for row in study.rows if row.design_file]
     passed = sum(bool(row.ok) for row in designed)
     cases = counted(len(study.rows), "case")

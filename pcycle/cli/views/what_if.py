@@ -9,6 +9,7 @@ _POINTS_SHOWN = 4
 
 
 def what_if_sentence(result: ConverterWhatIf) -> str:
+    """What the pools hold, beside what they need."""
     installed = sum(curve.pool for curve in result.nodes)
     needed = sum(result.smallest_pools.values())
     return (
@@ -18,6 +19,7 @@ def what_if_sentence(result: ConverterWhatIf) -> str:
 
 
 def show_what_if(result: ConverterWhatIf) -> None:
+    """All that `what-if` prints for a design that passes."""
     terminal.show(what_if_sentence(result))
     terminal.table(
         ("Node", "Pool", "Held", "Smallest", "Restorability with fewer (converters: share)"),

@@ -11,10 +11,12 @@ WIDE_GAP = 0.05
 
 
 def km_text(value: float | None) -> str:
+    """Kilometres or a cost, with decimals only if there are any."""
     return "-" if value is None else f"{value:,.2f}".removesuffix(".00")
 
 
 def ms_text(value: float | None) -> str:
+    """A time, to a hundredth."""
     return "-" if value is None else f"{value:,.2f}"
 
 
@@ -26,6 +28,7 @@ def share_text(share: float | None) -> str:
 
 
 def efficiency_text(efficiency: float | None) -> str:
+    """Spare over working km, as a percentage."""
     return "-" if efficiency is None else f"{efficiency:.1%}"
 
 
@@ -74,4 +77,5 @@ def wide_gap_advice(lead: str, options: Mapping[str, Any], ended_early: bool = F
 
 
 def tell_warnings(warnings: Sequence[str]) -> None:
+    """Each warning, on standard error."""
     terminal.tell(*(f"Warning: {warning}" for warning in warnings))
