@@ -13,7 +13,9 @@ from design.files.workbook import layout
 from design.files.workbook.entries import Entry, read_number
 from design.files.workbook.layout import Sheet
 from design.files.workbook.notation import NotationError, Routes
+from design.files.workbook.record import DELETE_THE_RECORD
 from design.model.configuration import Design
+from design.model.errors import InputError
 from design.model.network import DEFAULT_WAVELENGTHS, Network
 from design.model.options import DesignOptions
 from design.model.timing import NODE_TIMING_KEYS
@@ -56,7 +58,13 @@ class Document:
         self._add_timing(network)
         if with_plan:
             self._top["protection"] = list(self._plan(network, routes))
-        return design_from_document({**rest, **self._top}, self._place)
+        others = {key: value for key, value in rest.items() if key not in KEYS_ON_SHEETS}
+        try:
+            return design_from_document(self._top | others, self._place)
+        except InputError as error:
+            if error.place != self._place(()):
+                raise
+            raise InputError(error.place, error.cause, DELETE_THE_RECORD) from None
 
     def _place(self, path: KeyPath) -> str:
         if not path or path[0] not in KEYS_ON_SHEETS:
@@ -106,6 +114,8 @@ class Document:
         groups = self._top["risk_groups"] = {}
         for entry in self._sheets[layout.RISK_GROUPS]:
             group, span = entry.values["group"], entry.known("span", network.span_by_id, "span", layout.SPANS)
+            if not group.strip():
+                entry.fail("group", "the group has no name", "Give it one.")
             if span in groups.setdefault(group, []):
                 entry.fail("span", f"{span!r} is in this group already", "List each span once.")
             groups[group].append(span)

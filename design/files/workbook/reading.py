@@ -36,8 +36,9 @@ def design_from_grids(grids: Mapping[str, Grid], file: str) -> Design:
     edited = record.edited(tables)
     plan_exported = record.exported(layout.PLAN.name) and layout.PLAN.name not in edited
     plan_is_stale = plan_exported and bool({layout.LIGHTPATHS.name, layout.CYCLES.name} & set(edited))
+    as_exported = record.exported(layout.DESIGN.name) and not edited
     design = Document(file, settings, sheets).design(
-        {key: value for key, value in record.rest.items() if not (edited and key in _CLAIMS)},
+        {key: value for key, value in record.rest.items() if as_exported or key not in _CLAIMS},
         with_plan=bool(sheets[layout.PLAN] or plan_exported) and not plan_is_stale,
     )
     remarks = [f"these were not read: {listed(unused, 30)}."] if unused else []
@@ -53,6 +54,12 @@ def design_from_grids(grids: Mapping[str, Grid], file: str) -> Design:
         )
     if layout.SPANS.name in edited and any(span.gsnr_db is not None for span in design.network.spans):
         remarks.append("each GSNR is taken as it stands. Clear that of any span whose length has changed.")
+    joined = {node for span in design.network.spans for node in (span.a, span.b)}
+    stranded = [repr(node) for node, pool in design.converters.items() if pool and node not in joined]
+    if stranded and not as_exported:
+        remarks.append(
+            f"the node {listed(stranded)} has converters and no span. If it is a total, delete it."
+        )
     warnings = (*design.network.warnings, *(ABOUT_THE_WORKBOOK + remark for remark in remarks))
     return replace(design, network=replace(design.network, warnings=warnings))
 

@@ -16,6 +16,8 @@ from design.model.errors import InputError
 
 Rows = Sequence[dict[str, Any]]
 
+DELETE_THE_RECORD = "Delete this sheet: the design opens without it."
+
 _PART_CHARACTERS = 4_000  # a cell holds 32,767, and quoting can make six of one
 
 
@@ -60,8 +62,7 @@ def _parsed(item: str, parts: list[Entry]) -> Any:
         value = parse_json("".join(part.values["json"] for part in parts), item)
         if item not in ("exact", "checksums") or isinstance(value, dict):
             return value
-    remedy = "Delete this sheet: the design opens without it."
-    raise InputError(parts[0].place("json"), f"the record of {item!r} is damaged", remedy)
+    raise InputError(parts[0].place("json"), f"the record of {item!r} is damaged", DELETE_THE_RECORD)
 
 
 def _numbers(tables: Mapping[str, Rows]) -> Iterator[tuple[str, dict[str, Any], str]]:
