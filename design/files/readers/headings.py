@@ -66,7 +66,7 @@ _OTHER_SUBJECTS = {
         "per loss db attenuation att dispersion pmd cost price delay latency speed time date year ms us ps ns"
     ),
     *_words("max min limit reach error type class status priority port interface slot owner key index flag"),
-    *_words("cm mm nm hops slack queue buffer packet prefix probability prob spacing power unit units"),
+    *_words("cm mm nm shape hops slack queue buffer packet prefix probability prob spacing power unit units"),
 }
 _COORDINATES = {*_words("lon lng longitude lat latitude x y km")}
 _NODE_WORDS = {
@@ -185,6 +185,8 @@ def length_heading(text: str) -> Heading:
 def could_be_length(text: str) -> bool:
     """Whether numbers under this name, which has no known meaning, are worth suggesting as lengths."""
     words = set(tokens(text)) - {"cost"}
+    if words.intersection(_LENGTHS):
+        return True
     return not words & {*_OTHER_SUBJECTS, *_RATES, "id"} and gbps_per_unit(text) is None
 
 
@@ -192,7 +194,7 @@ def _loose_heading(text: str, part: Part) -> Heading | None:
     """The meaning of a few words of which one is known."""
     ordered = tokens(text)
     words = set(ordered)
-    if not 1 < len(ordered) <= 7 or ordered[0].isdecimal():
+    if not 0 < len(ordered) <= 7 or ordered[0].isdecimal() or (len(ordered) == 1 and text.isascii()):
         return None
     if part == "nodes":
         return next((Heading(role, _LOOSE) for word, role in _NODE_WORDS.items() if word in words), None)

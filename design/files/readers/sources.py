@@ -17,7 +17,7 @@ from design.files.text import decode, read_bytes
 from design.model.errors import InputError
 
 _TOPOHUB = "topohub:"
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED_STARTS = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
 # Code pages in which the second byte of a letter can be a backslash or a bar.
 _DOUBLE_BYTE = ("cp932", "gbk", "big5")
@@ -70,7 +70,7 @@ def load_grids(source: Source, part: Part, options: InputOptions) -> dict[str, G
             f"the {part}", f"a {type(source).__name__} cannot be read", "Give a path or a pandas frame."
         )
     data, place = read_bytes(Path(source)), str(source)
-    if data.startswith(_WORKBOOK_STARTS):
+    if data.startswith(WORKBOOK_STARTS):
         from design.files.readers.tables.sheets import read_sheets
 
         return read_sheets(data, place)
@@ -91,7 +91,7 @@ def _load_file(path: Path, part: Part, options: InputOptions) -> RawNetwork:
     data, place = read_bytes(path), str(path)
     if b"\0" in data[:200]:
         refuse_if_not_read(path.suffix.lower(), place)
-    if data.startswith(_WORKBOOK_STARTS):
+    if data.startswith(WORKBOOK_STARTS):
         return _load_workbook(data, place, part, options)
     if data.startswith(_PACKED_STARTS):
         raise InputError(place, "the file is compressed", "Unpack it first.")
@@ -192,8 +192,11 @@ def _load_workbook(data: bytes, place: str, part: Part, options: InputOptions) -
     from design.files.readers.formats.gnpy_workbook import read_gnpy_workbook
     from design.files.readers.tables.sheets import read_sheets
     from design.files.readers.tables.workbook import read_workbook
+    from design.files.workbook.layout import holds_design
 
     grids = read_sheets(data, place)
+    if holds_design(grids):
+        raise _not_a_network(place)
     if part != "demands" and (raw := read_gnpy_workbook(grids, place, options)):
         raw.gnpy_content = data
         return raw

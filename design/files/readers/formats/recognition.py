@@ -17,7 +17,7 @@ _SYNTAX_BY_CONTENT = {
     "brite": r"\A\s*Topology: *\( *\d+ +Nodes",
     "pajek": r"^\*Vertices +\d",
     "edge dictionaries": r"^(\([^()\n]*\)|[^\s#]+) (\([^()\n]*\)|\S+) \{('.*)?\} *$",
-    "table": r"\A[\w\" ]+([,;\t][\w\" ()]+)+$",
+    "table": r"\A\s*\[\s*\[\s*[\d\"-]|\A[\w\" ]+([,;\t][\w\" ()]+)+$",
     "yaml": r"\A%YAML|^[\w-]+: *\n( *#.*\n| *\n)*( *- +(\[|\{|[\w\"'-]+:( |$))| +[\w\"'-]+:( |$))",
 }
 _SYNTAX_BY_SUFFIX = {

@@ -89,7 +89,6 @@ class _TreeBuilder:
         self._skipped_lines = skipped_lines
         self._texts: list[list[str]] = [[]]
         self._open: list[Element] = []
-        self._count = 0
         self.children: list[list[Element]] = [[]]
         self.parser: Any = DefusedXMLParser(target=self)
         self._expat = self.parser.parser
@@ -98,9 +97,7 @@ class _TreeBuilder:
         return f"{self._file}, line {(line or self._expat.CurrentLineNumber) + self._skipped_lines}"
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._count += 1
-        if self._count > MAX_VALUES or len(self._open) >= MAX_NESTING:
-            require_at_most(self._count, MAX_VALUES, "elements", self._file)
+        if len(self._open) >= MAX_NESTING:
             require_at_most(len(self._open) + 1, MAX_NESTING, "levels of nesting", self.place())
         local = {_local(name): value for name, value in attributes.items()} or _NO_ATTRIBUTES
         element = Element(_local(tag), self._file, self._expat.CurrentLineNumber + self._skipped_lines, local)

@@ -8,7 +8,6 @@
 import shlex
 from collections import Counter
 from collections.abc import Iterable
-from statistics import median
 
 from design.files.readers.meaning.geometry import great_circle_km
 from design.files.readers.raw import Ends, Guess, RawLink, RawNetwork
@@ -97,7 +96,7 @@ def check_lengths(raw: RawNetwork, nodes: tuple[Node, ...], links: list[RawLink]
         if node.x is not None and node.y is not None and abs(node.x) <= 180 and abs(node.y) <= 90
     }
     evidence = measured or _beside_great_circles(links, drawn if len(drawn) == len(nodes) else {})
-    factor = median(km / direct_km for _, km, direct_km in evidence) if evidence else 1.0
+    factor = sorted(km / direct_km for _, km, direct_km in evidence)[len(evidence) // 2] if evidence else 1.0
     unit = _unit_that_fits(raw, evidence, factor) if measured or factor > 100 else None
     odd = [
         f"{link.a}-{link.b} ({km:,.6g} km, against {direct_km:,.0f})"

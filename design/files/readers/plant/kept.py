@@ -1,21 +1,22 @@
 """What is in service: an earlier design, or a table of live lightpaths."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from design.files.design_file import load_design
 from design.files.readers import values
 from design.files.readers.headings import tokens
 from design.files.readers.options import InputOptions, Source
 from design.files.readers.plant.inventory import Warn, only_table, pass_on
 from design.files.readers.plant.routes import Plant, Route, splits
 from design.files.readers.raw import RawNetwork
-from design.files.readers.sources import load_grids, source_name
+from design.files.readers.sources import WORKBOOK_STARTS, load_grids, source_name
 from design.files.readers.tables.grid import Row
 from design.files.readers.tables.table import Table
+from design.files.text import read_bytes
 from design.model.configuration import Design, Lightpath
 from design.model.errors import InputError, counted, listed
 from design.model.kept import Kept
@@ -45,8 +46,8 @@ def read_kept(
             source.network.spans,
             protection=tuple(source.protection or ()),
         )
-    if isinstance(source, str | PathLike) and _is_design_file(Path(source)):
-        return replace(read_kept(load_design(source), network), source=source_name(source))
+    if isinstance(source, str | PathLike) and (design := _design_in(Path(source))):
+        return replace(read_kept(design, network), source=source_name(source))
     raw = RawNetwork(str(source) if isinstance(source, str | PathLike) else "the frame of lightpaths")
     grids = load_grids(source, "lightpaths", options or InputOptions())
     if isinstance(grids, str):
@@ -74,15 +75,23 @@ def read_kept(
     return Kept(tuple(lightpaths.values()), source=source_name(source))
 
 
-def _is_design_file(path: Path) -> bool:
-    """By its start alone, since a design may be far larger than any table."""
-    try:
-        if not path.is_file():  # a pipe cannot be read twice
-            return False
-        with path.open("rb") as file:
-            return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
-    except (OSError, ValueError):
-        return False
+def _design_in(path: Path) -> Design | None:
+    """The design in a file, told by its start alone, since a design may be far larger than any table."""
+    from design.files.design_file import load_design
+    from design.files.readers.tables.sheets import read_sheets
+    from design.files.workbook.layout import holds_design
+    from design.files.workbook.reading import read_workbook_design
+
+    start = b""
+    with suppress(OSError, ValueError):  # reading it as a table names the fault
+        if path.is_file():  # a pipe cannot be read twice
+            with path.open("rb") as file:
+                start = file.read(200)
+    if start.startswith(WORKBOOK_STARTS):
+        data = read_bytes(path)
+        is_design = holds_design(read_sheets(data, str(path), wanted=lambda _: False))
+        return read_workbook_design(data, str(path)) if is_design else None
+    return load_design(path) if start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") else None
 
 
 def _route(raw: RawNetwork, table: Table, row: Row, plant: Plant) -> Route:

@@ -46,7 +46,7 @@ def data_rows(raw: RawNetwork, table: Table) -> list[Row]:
     """The table's rows less its asides, which are named."""
     rows = _without_comments(raw, table)
     asides = rows[:1] if table.titles and rows and _units(rows[0]) else []
-    if "a" in table.columns and "route" not in table.columns and _has_ends(table, rows):
+    if {"a", "b"} <= table.columns.keys() and "route" not in table.columns:
         asides += _without_ends(table, rows[len(asides) :])
     if not asides:
         return rows
@@ -56,7 +56,7 @@ def data_rows(raw: RawNetwork, table: Table) -> list[Row]:
     return [row for row in rows if id(row) not in dropped]
 
 
-def require_one_table(grid: Grid) -> None:
+def require_one_table(grid: Grid, part: Part) -> None:
     """Refuse sections of nodes, spans and demands, since any one of them could pass for the whole."""
     titles: dict[str, str] = {}
     headers: dict[str, str] = {}
@@ -64,10 +64,13 @@ def require_one_table(grid: Grid) -> None:
     for row in grid.rows:
         if kind := _section_kind(row):
             title = kind, _described(grid, row)
-        elif title and not row.is_comment and (row.width > 1 or not looks_numeric(row.cell(0))):
+        elif row.is_comment:
+            continue
+        elif title and (row.width > 1 or not looks_numeric(row.cell(0))):
             titles.setdefault(*title)
-            title = None
-        if not row.is_comment and (kind := _header_kind(row)):
+        elif not titles and row.width > 2 and looks_numeric(row.cells[row.width - 1]):
+            titles[part] = f"untitled ({grid.row_word} {row.label})"
+        if kind := _header_kind(row):
             headers.setdefault(kind, _described(grid, row))
     if len(sections := max(titles, headers, key=len)) > 1:
         raise InputError(
@@ -77,16 +80,33 @@ def require_one_table(grid: Grid) -> None:
         )
 
 
+def adds_up(cells: list[Cell]) -> bool:
+    """Whether the last number is the sum of the others."""
+    try:
+        *parts, whole = (0.0 if is_absent(cell) else float(as_text(cell).replace(",", ".")) for cell in cells)
+    except ValueError:
+        return False
+    return math.isclose(sum(parts), whole, rel_tol=1e-3)
+
+
 def _described(grid: Grid, row: Row) -> str:
     return f"{shown(' '.join(row.texts))} ({grid.row_word} {row.label})"
 
 
 def _section_kind(row: Row) -> str | None:
-    """`NODES 4`, `[links]`, `# demands` and `DEMANDS_TABLE` are titles."""
-    if row.width > 3 or (row.width == 3 and not row.is_comment):
+    """`NODES 4`, `[links]`, `EDGE_DATA_SECTION` and `# the demands follow` are titles."""
+    if row.width > 2 and not row.is_comment:
         return None
-    words = [word for word in tokens(" ".join(row.texts)) if word not in ("table", "section", "list")]
-    return _SECTION_WORDS.get(words[0]) if words and all(map(str.isdecimal, words[1:])) else None
+    words = [word for word in tokens(" ".join(row.texts)) if not word.isdecimal()]
+    if words[-1:] in (["table"], ["section"], ["list"]) and row.width == 1:
+        return _SECTION_WORDS.get(words[0]) or _SECTION_WORDS.get(f"{words[0]}s")
+    if (
+        row.is_comment
+        and {_SECTION_WORDS.get(word) for word in words} - {None} == {"demands"}
+        and "demands" in words
+    ):
+        return "demands"
+    return _SECTION_WORDS.get(words[0]) if len(words) == 1 else None
 
 
 def _header_kind(row: Row) -> str | None:
@@ -106,48 +126,38 @@ def _units(row: Row) -> dict[int, str]:
         for column, text in enumerate(texts)
         if text.lower() in (*KM_PER_UNIT, "deg", "degrees", "\u00b0", "db") or gbps_per_unit(text)
     }
-    others = [text for column, text in enumerate(texts) if column not in units and not is_absent(text)]
-    return (
-        units
-        if len(set(others)) < 2 - (len(texts) == 2)
-        and not any(map(looks_like_amount, row.cells[: row.width]))
-        else {}
-    )
-
-
-def _has_ends(table: Table, rows: list[Row]) -> bool:
-    return any(table.cell(row, "a") != "" != table.cell(row, "b") for row in rows)
+    others = {text for column, text in enumerate(texts) if column not in units and not is_absent(text)}
+    could_be_ends = len(others) > 1 or (len(texts) == 2 and all(texts))
+    return {} if could_be_ends or any(map(looks_like_amount, row.cells[: row.width])) else units
 
 
 def _without_ends(table: Table, rows: list[Row]) -> list[Row]:
-    """Rows that name no node of another row, and are a total or hold no number. The rest may be faulty data."""
-    mentions = Counter(table.cell(row, end) for row in rows for end in "ab")
+    """Totals and remarks, which name no node of another row. Any other row without ends is faulty data."""
+    ends = [[cell for end in "ab" if (cell := table.cell(row, end)) not in ("", "-")] for row in rows]
+    mentions = Counter(end for pair in ends for end in set(pair))
     numeric = [table.columns[role] for role in NUMERIC_ROLES if role in table.columns]
-    asides = []
-    for row in rows:
-        ends = [cell for end in "ab" if not is_absent(cell := table.cell(row, end))]
-        if any(mentions[end] > 1 and not is_total(end) for end in ends):
+    last = max((index for index, pair in enumerate(ends) if len(pair) == 2), default=len(rows))
+    asides: list[Row] = []
+    below_total = False
+    for index, (row, pair) in enumerate(zip(rows, ends, strict=True)):
+        if any(mentions[end] > 1 and not is_total(end) for end in pair):
             continue
-        has_numbers = any(
-            row.cell(column) != "" and looks_like_amount(row.cell(column)) for column in numeric
-        )
-        adds_up = len(ends) < 2 or is_total(ends[0])
-        adds_up = adds_up and has_numbers and any(_is_sum(row, rows, column) for column in numeric)
-        is_remark = not has_numbers and (not ends or (len(ends) == 1 and " " in str(ends[0])))
-        if adds_up or (len(ends) < 2 and any(map(is_total, row.cells))) or is_remark:
+        has_numbers = any(looks_like_amount(row.cell(column)) for column in numeric)
+        is_sum = index == len(rows) - 1 > 1 and has_numbers
+        is_sum = is_sum and any(adds_up([other.cell(column) for other in rows]) for column in numeric)
+        if len(pair) == 2:  # a node may be called Total
+            totals = (
+                is_total(pair[0])
+                and mentions[pair[0]] == 1
+                and (is_sum or (not has_numbers and looks_numeric(pair[1])))
+            )
+        else:
+            totals = is_sum or any(map(is_total, row.cells))
+        is_remark = len(pair) < 2 and not has_numbers and (not pair or index > last)
+        if totals or is_remark or (below_total and index > last):
             asides.append(row)
+            below_total = below_total or (totals and index > last)
     return asides
-
-
-def _is_sum(row: Row, rows: list[Row], column: int) -> bool:
-    if row is not rows[-1] or len(rows) < 3:
-        return False
-    texts = [as_text(other.cell(column)).replace(",", ".") or "0" for other in rows]
-    try:
-        *parts, whole = map(float, texts)
-    except ValueError:
-        return False
-    return math.isclose(sum(parts), whole, rel_tol=1e-3)
 
 
 def _without_comments(raw: RawNetwork, table: Table) -> list[Row]:

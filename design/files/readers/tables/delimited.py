@@ -16,11 +16,14 @@ SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", 
 
 _SAMPLE_LINES = 200
 _EXCEL_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*\n', re.IGNORECASE)
+_NESTED_LISTS = re.compile(r"\s*\[\s*\[")  # as Python, NumPy and JSON write a matrix
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=\d)")
 
 
 def split_text(text: str, place: str, part: Part) -> Grid:
+    if _NESTED_LISTS.match(text):
+        text = re.sub(r"[\[\]]", "", re.sub(r"\]\s*,?\s*\[\s*", "\n", text.replace(",\n", ",")))
     if hint := _EXCEL_HINT.match(text):
         separator, text = hint[1], text[hint.end() - 1 :]
     else:
@@ -80,7 +83,9 @@ def _separator(text: str, part: Part) -> str:
     if len(spaced_widths) == 1 and not names_hold_spaces:
         aligned_by_tabs = best == "\t" and len({len(cells) for cells in split[best]} - {1}) > 1
         decimal_commas = (
-            best == "," and min(spaced_widths) > 2 and "," not in _COMMA_IN_NUMBER.sub("", "".join(lines))
+            best == ","
+            and 2 * sum(len(cells) > 2 for cells in spaced) > len(lines)
+            and "," not in _COMMA_IN_NUMBER.sub("", "".join(lines))
         )
         if aligned_by_tabs or decimal_commas:
             return " "

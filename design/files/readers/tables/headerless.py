@@ -1,15 +1,18 @@
 """Tables whose columns have no known headings: edge lists, and whatever `columns` describes."""
 
+from itertools import combinations
+
 from design.files.readers.headings import Heading, heading
 from design.files.readers.options import stated_columns
-from design.files.readers.raw import Guess, RawNetwork
+from design.files.readers.raw import Guess, Part, RawNetwork
 from design.files.readers.tables.decimals import looks_like_amount, looks_numeric
 from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Grid, Row
-from design.files.readers.tables.layout import find_header, make_table
-from design.files.readers.tables.table import Table
+from design.files.readers.tables.layout import column_headings, find_header, make_table, titles_of
+from design.files.readers.tables.table import NUMERIC_ROLES, Table
 from design.files.readers.values import as_text, shown
 from design.model.errors import InputError, counted
 
+_WIDEST = 50
 _ENDS = [Heading("a"), Heading("b")]
 # No example of `columns` is given, since one that was copied without thought could misread the file.
 _NAME_COLUMNS = (
@@ -37,13 +40,15 @@ def stated_table(raw: RawNetwork, grid: Grid, columns: str) -> Table:
     return make_table(raw, grid, start, headings, [])
 
 
-def guessed_span_table(raw: RawNetwork, grid: Grid) -> Table:
+def guessed_span_table(raw: RawNetwork, grid: Grid, length_from: str | None) -> Table:
     """Two columns are the ends and a third is km, unless the values allow another reading."""
     start = first_data_row(raw, grid)
     rows = [row for row in grid.rows[start:] if not row.is_comment] or grid.rows[start:]
     width = max(row.width for row in rows)
     first = grid.place_of(rows[0])
     if _is_unknown_header(rows):
+        if table := _with_ends_found(raw, grid, start, "spans", length_from):
+            return table
         raise InputError(
             first,
             f"no two of the headings {shown(', '.join(rows[0].texts))} are known as the ends of a span",
@@ -82,6 +87,8 @@ def guessed_span_table(raw: RawNetwork, grid: Grid) -> Table:
 def guessed_demand_table(raw: RawNetwork, grid: Grid) -> Table:
     start = first_data_row(raw, grid)
     rows = [row for row in grid.rows[start:] if not row.is_comment] or grid.rows[start:]
+    if _is_unknown_header(rows) and (table := _with_ends_found(raw, grid, start, "demands")):
+        return table
     if {row.width for row in rows} != {3} or not looks_like_amount(rows[0].cell(2)):
         raise InputError(
             grid.place_of(rows[0]),
@@ -90,6 +97,34 @@ def guessed_demand_table(raw: RawNetwork, grid: Grid) -> Table:
         )
     raw.notes.append("there is no header, so the columns are taken as a, b, value.")
     return make_table(raw, grid, start, [*_ENDS, Heading("amount")], [])
+
+
+def _with_ends_found(
+    raw: RawNetwork, grid: Grid, header: int, part: Part, length_from: str | None = None
+) -> Table | None:
+    """Under a header that names the values, the ends are the only two other columns with the same names in them."""
+    titles = titles_of(grid, grid.rows[header])
+    headings = column_headings(grid, header, part, length_from)
+    valued = [found is not None and found.role in NUMERIC_ROLES for found in headings]
+    columns = {
+        index: {as_text(row.cell(index)) for row in grid.rows[header + 1 :]} - {""}
+        for index in range(min(len(titles), _WIDEST))
+        if not valued[index]
+    }
+    pairs = [
+        (a, b)
+        for a, b in combinations(columns, 2)
+        if len(columns[a] & columns[b]) > max(1, 0.3 * len(columns[a] | columns[b]))
+    ]
+    if len(pairs) != 1 or not any(valued):
+        return None
+    ((a, b),) = pairs
+    headings = [None if found and found.role in ("a", "b") else found for found in headings]
+    headings[a], headings[b] = _ENDS
+    raw.notes.append(
+        f"the columns {shown(titles[a])} and {shown(titles[b])} share names, so they are taken as the ends."
+    )
+    return make_table(raw, grid, header + 1, headings, titles)
 
 
 def first_data_row(raw: RawNetwork, grid: Grid) -> int:
@@ -115,7 +150,7 @@ def _is_preamble(row: Row, below: list[Row]) -> bool:
     names = {text for other in below for text in other.texts[:2]}
     if row.texts == [str(len(names)), str(len(below))]:
         return True
-    return names.isdisjoint(row.texts) and all(other.width > 2 for other in below)
+    return names.isdisjoint(row.texts) and all(other.width > 2 for other in below[1:])
 
 
 def _is_unknown_header(rows: list[Row]) -> bool:

@@ -43,7 +43,11 @@ def _possible_headers(grid: Grid, part: Part, loosely: bool) -> Iterator[int]:
         if part == "nodes":
             if complete or (known & {"id", "label"} and len(titles) >= grid.rows[-1].width):
                 yield index
-        elif complete and not _could_be_data(grid, row, titles, part, known):
+        elif (
+            complete
+            and (known or row is not grid.rows[-1])
+            and not _could_be_data(grid, row, titles, part, known)
+        ):
             yield index
 
 
@@ -51,13 +55,16 @@ def headed_table(
     raw: RawNetwork, grid: Grid, header: int, part: Part, length_from: str | None = None
 ) -> Table:
     """The table under the header at this index. `length_from` is the title of its lengths."""
+    headings = column_headings(grid, header, part, length_from)
+    return make_table(raw, grid, header + 1, headings, titles_of(grid, grid.rows[header]))
+
+
+def column_headings(grid: Grid, header: int, part: Part, length_from: str | None) -> list[Heading | None]:
+    """The meaning of each title in the header at this index, with any unit that stands below it."""
     titles = titles_of(grid, grid.rows[header])
     worded = stated_units(grid, header, titles)
     headings = [
-        heading(full, part)
-        if full != title and part != "nodes" and heading(full, part)
-        else heading(title, part)
-        for title, full in zip(titles, worded, strict=True)
+        heading(full, part) or heading(title, part) for title, full in zip(titles, worded, strict=True)
     ]
     if length_from is not None:
         wanted = [folded(title) == folded(length_from) for title in titles]
@@ -69,7 +76,7 @@ def headed_table(
             )
         headings = [None if found and found.role == "length" else found for found in headings]
         headings[wanted.index(True)] = length_heading(worded[wanted.index(True)])
-    return make_table(raw, grid, header + 1, headings, titles)
+    return headings
 
 
 def make_table(

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from design.files.readers import values
@@ -10,11 +11,12 @@ from design.files.readers.headings import length_heading, tokens
 from design.files.readers.options import InputOptions
 from design.files.readers.raw import Amount, Guess, RawLink, RawNetwork, RawNode, RawTraffic
 from design.files.readers.tables.decimals import Decimals, looks_like_amount
-from design.files.readers.tables.grid import Cell, Grid
+from design.files.readers.tables.grid import Cell, Grid, Row
 from design.files.readers.tables.matrix_layout import Matrix, is_empty
 from design.model.errors import InputError, counted
 
-_LIKE_INFINITY = re.compile(r"9{2,}(\.9+)?|10{3,}|32767|65535|2147483647|4294967295|.*e\+\d+")
+_LIKE_INFINITY = re.compile(r"9{2,}(\.9+)?|32767|65535|2147483647|4294967295|.*e\+\d+")
+_POWER_OF_TEN = re.compile(r"10{3,}")
 
 
 class _Entry(NamedTuple):
@@ -49,7 +51,7 @@ def read_distance_matrix(raw: RawNetwork, grid: Grid, matrix: Matrix, options: I
     for key in nodes:
         raw.add_node(RawNode(grid.place, key))
     raw.by_position = not matrix.named
-    titles = " ".join(" ".join(row.texts) for row in grid.rows[: grid.rows.index(matrix.top)])
+    titles = " ".join(" ".join(row.texts) for row in _above(grid, matrix))
     corner = values.as_text(matrix.top.cell(0)) if values.as_text(matrix.top.cell(0)) not in nodes else ""
     unit = options.length_unit or length_heading(corner).unit or length_heading(titles).unit or "km"
     decimals, stated = _decimals(raw, grid, matrix, options), []
@@ -109,7 +111,8 @@ def _question_full_mesh(
         longest = max(lengths.values())
         raw.guesses.append(
             Guess(
-                "every two nodes have a distance, and each is taken as a span. Write 0 where there is no fibre.",
+                "every two nodes have a distance, and each is taken as a span. "
+                "Write 0 where there is no fibre, or name the value that means so with `no_span`.",
                 fewer=[ends for ends, length in lengths.items() if length == longest],
             )
         )
@@ -119,13 +122,20 @@ def _refuse_infinity(raw: RawNetwork, lengths: dict[tuple[str, str], float], ful
     pairs = Counter(dict(zip(map(frozenset, lengths), lengths.values(), strict=True)).values())
     longest, *shorter = sorted(pairs, reverse=True)
     text = f"{longest:.15g}"
-    stands_out = full_mesh and shorter and pairs[longest] > 1 and longest > 2 * shorter[0]
-    if shorter and (_LIKE_INFINITY.fullmatch(text) or stands_out):
+    following = max(shorter, default=longest)
+    stands_out = longest > 5 * following or (pairs[longest] > 1 and longest > 2 * following)
+    is_common = pairs[longest] > max(2, pairs.total() / 4)
+    is_round = _POWER_OF_TEN.fullmatch(text) and (pairs[longest] > 1 or longest > 1.5 * following)
+    if shorter and (_LIKE_INFINITY.fullmatch(text) or is_round or (full_mesh and (stands_out or is_common))):
         raise InputError(
             raw.place,
             f"{text} could be a length, or could mean that there is no span",
             f"Give `no_span={text}` if it means no span, or `no_span=0` if it is a length.",
         )
+
+
+def _above(grid: Grid, matrix: Matrix) -> list[Row]:
+    return list(takewhile(lambda row: row.label != matrix.top.label, grid.rows))
 
 
 def _decimals(raw: RawNetwork, grid: Grid, matrix: Matrix, options: InputOptions) -> Decimals:
@@ -149,6 +159,12 @@ def _nodes(raw: RawNetwork, grid: Grid, matrix: Matrix) -> list[str]:
     raw.pass_over("columns", matrix.other_columns)
     raw.pass_over("rows", matrix.other_rows)
     header_place = grid.place_of(matrix.top)
+    above = [row for row in _above(grid, matrix) if not row.is_comment]
+    raw.pass_over("rows", (" ".join(row.texts) for row in above if not row.texts[0].isdecimal()))
+    size = len({*matrix.column_names, *(values.as_text(row.cell(0)) for row in matrix.rows)})
+    count = next((row for row in above if all(map(str.isdecimal, row.texts))), None)
+    if count and count.texts[0] != str(size):
+        raw.warnings.append(f"{count.texts[0]} nodes are announced, but the matrix has {size:,}.")
     row_names = [values.name(row.cell(0), grid.place_of(row), "the row's node") for row in matrix.rows]
     columns = [values.name(title, header_place, "a column's node") for title in matrix.column_names]
     for names, side in ((columns, "column"), (row_names, "row")):

@@ -1,14 +1,19 @@
 """Finding a matrix in a grid: named on either side or on neither, whole or as one triangle."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from design.files.readers.raw import Part
-from design.files.readers.tables.asides import is_total
+from design.files.readers.tables.asides import adds_up, is_total
 from design.files.readers.tables.decimals import looks_like_amount, looks_numeric
 from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Cell, Grid, Row
-from design.files.readers.values import as_text, is_absent
+from design.files.readers.values import as_text, is_absent, is_number
+from design.model.errors import InputError
 
 _INFINITE = ("inf", "+inf", "infinity", "\u221e", "x")
+
+_Values = list[list[Cell]]
 
 
 class Matrix(NamedTuple):
@@ -29,153 +34,191 @@ def is_empty(cell: Cell) -> bool:
 
 def find_matrix(grid: Grid, part: Part) -> Matrix | None:
     """The matrix in the grid, below any titles and counts, if there is one."""
-    if (
-        len(grid.rows)
-        > 2 * max(row.width for row in grid.rows[: 2 * HEADER_SEARCH_ROWS] + grid.rows[-5:])
-        + HEADER_SEARCH_ROWS
-    ):
-        return None  # far longer than it is wide
+    widest = max(len(row.cells) for row in grid.rows[:HEADER_SEARCH_ROWS] + grid.rows[-HEADER_SEARCH_ROWS:])
+    if len(grid.rows) > 2 * widest + HEADER_SEARCH_ROWS:
+        return None
+    # A short row of demands is a slip, unless spaces leave no way to write an empty cell.
     ragged = part == "spans" or grid.separator == " "
+    rows = grid.rows
+    if grid.separator is None:  # a sheet does not store the empty cells at the end of a row
+        rows = [Row(row.label, row.cells + [""] * (widest - len(row.cells))) for row in rows]
     for index, top in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        body = [
-            row for row in grid.rows[index + 1 :] if not (row.is_comment and row.cell(0) not in top.cells)
-        ]
-        matrix = _named_on_both_sides(top, body, ragged) or _without_row_names(top, body, part, ragged)
-        if matrix := matrix or (None if top.is_comment else _without_column_names([top, *body], ragged)):
-            return matrix
-        if (
-            top.width > 2
-            and looks_numeric(top.cells[top.width - 1])
-            and not top.is_comment
-            and top.width >= grid.rows[-1].width
-        ):
-            break  # this row is data, so no header is below it
+        body = [row for row in rows[index + 1 :] if not (row.is_comment and row.cell(0) not in top.cells)]
+        named, bare = (
+            _named_on_both_sides(rows[index], body, part, ragged),
+            _named_on_one_side(rows[index], body, part, ragged),
+        )
+        if named and bare and part == "spans" and not bare.named:
+            return _names_or_lengths(grid, named, bare)
+        if named or bare:
+            return named or bare
+        is_data = top.width > 2 and looks_like_amount(top.cells[top.width - 1]) and not top.is_comment
+        if is_data and top.width >= grid.rows[-1].width:
+            break  # no header is below it
     return None
 
 
-def _named_on_both_sides(top: Row, body: list[Row], ragged: bool) -> Matrix | None:
-    titles = top.texts
-    if len(titles) < 2 or not body or len(body) > 2 * len(titles):
+def _names_or_lengths(grid: Grid, named: Matrix, bare: Matrix) -> Matrix:
+    """A bare matrix with nothing in its corner has the same numbers along its top and down its side."""
+    names = named.column_names
+    if not all(map(str.isdecimal, names)) or len(set(names)) < len(names):
+        return bare
+    corner, next_on_diagonal = bare.rows[0].cell(1), bare.rows[1].cell(2)
+    if corner != next_on_diagonal or all(int(b) - int(a) == 1 for a, b in pairwise(names)):
+        return named
+    if corner != "":
+        return bare
+    raise InputError(
+        grid.place_of(named.top),
+        "the numbers in this row could be the names of nodes, or the first node's distances",
+        "In the empty corner, write the word node if they are names, or 0 if they are distances.",
+    )
+
+
+def _named_on_both_sides(top: Row, body: list[Row], part: Part, ragged: bool) -> Matrix | None:
+    if top.width < 2 or not body or len(body) > 2 * top.width:
         return None
     row_names = [as_text(row.cell(0)) for row in body]
-    by_any_case = {name.casefold(): name for name in row_names}
-    exact = set(row_names)
-    titles = [title if title in exact else by_any_case.get(title.casefold(), title) for title in titles]
+    exact, by_any_case = set(row_names), {name.casefold(): name for name in row_names}
+    titles = [title if title in exact else by_any_case.get(title.casefold(), title) for title in top.texts]
     no_corner = titles[: len(body)] == row_names[: len(titles)] and (
-        max(row.width for row in body) > len(titles) or not looks_numeric(titles[0])
+        max(row.width for row in body) > len(titles)
+        or (len(titles) > 2 and not any(map(looks_like_amount, titles)))
     )
-    if not no_corner and looks_numeric(titles[0]):
+    counts_up = part == "spans" and len(titles) > 3 and titles == [str(index) for index in range(len(titles))]
+    if not no_corner and looks_numeric(titles[0]) and not counts_up:
         return None  # that corner is the first value of a list or of a bare matrix
+    if 2 * sum(not _is_value(row.cell(1)) for row in body) >= len(body):
+        return None  # a list has names in its second column too
     columns = titles[not no_corner :]
-    shared = len(exact.intersection(columns))
+    shared = len(exact.intersection(columns) - {""})
     if shared < 2 or 2 * shared < len(columns):
         return None
     matrix = _without_margins(Matrix(top, columns, body))
-    values = [row.cells[1:] for row in matrix.rows]
-    if ragged and [as_text(row.cell(0)) for row in matrix.rows] == matrix.column_names[: len(values)]:
-        values = _square(values, len(matrix.column_names)) or values
-    return matrix._replace(
-        rows=[Row(row.label, [row.cell(0), *cells]) for row, cells in zip(matrix.rows, values, strict=False)]
-    )
+    names = [as_text(row.cell(0)) for row in matrix.rows]
+    if ragged and names == matrix.column_names[: len(names)] and len(matrix.rows[0].cells) > 2:
+        values = _square([row.cells[1:] for row in matrix.rows], len(matrix.column_names), "spans", ragged)
+        return matrix._replace(rows=_rows(matrix.rows, matrix.column_names, values)) if values else matrix
+    return matrix
 
 
 def _without_margins(matrix: Matrix) -> Matrix:
     """Drop totals, and the columns and rows that are no node's and hold no number."""
-    columns, by_name = matrix.column_names, {as_text(row.cell(0)): row for row in matrix.rows}
+    columns = {name: index for index, name in enumerate(matrix.column_names, start=1)}
+    rows = {as_text(row.cell(0)): row for row in matrix.rows}
 
-    def is_margin(name: str, on_both_sides: bool, cells: list[Cell]) -> bool:
-        if on_both_sides:  # a node may be called Total, but has nothing between itself and itself
-            return is_total(name) and not _is_zero(by_name[name].cell(columns.index(name) + 1))
-        return is_total(name) or not any(map(looks_like_amount, cells))
+    def holds_sums(name: str) -> bool:
+        if len(columns) > 2 and columns.get(name) == len(columns):
+            return all(
+                adds_up(row.cells[1 : len(columns) + 1]) for row in matrix.rows if row is not rows.get(name)
+            )
+        lines = ([row.cell(index) for row in matrix.rows] for index in columns.values())
+        return len(rows) > 2 and rows.get(name) is matrix.rows[-1] and all(map(adds_up, lines))
 
-    margins = {
-        index: name
-        for index, name in enumerate(columns, start=1)
-        if is_margin(name, name in by_name, [row.cell(index) for row in matrix.rows if name not in by_name])
-    }
-    names = set(columns)
-    others = {name: None for name, row in by_name.items() if is_margin(name, name in names, row.cells[1:])}
-    rows = [
-        Row(row.label, [cell for index, cell in enumerate(row.cells) if index not in margins])
-        for row in matrix.rows
-        if as_text(row.cell(0)) not in others
-    ]
-    kept = [name for index, name in enumerate(columns, start=1) if index not in margins]
-    return Matrix(matrix.top, kept, rows, True, tuple(filter(None, margins.values())), tuple(others))
+    def is_margin(name: str) -> bool:
+        if name in rows and name in columns:  # two signs are needed, since a node may be called Total
+            corner = rows[name].cell(columns[name])
+            return not _is_zero(corner) and is_total(name) + (not is_empty(corner)) + holds_sums(name) > 1
+        cells = rows[name].cells[1:] if name in rows else [row.cell(columns[name]) for row in matrix.rows]
+        numbers = sum(map(looks_like_amount, cells))
+        return (
+            is_total(name)
+            or numbers <= sum(not _is_value(cell) for cell in cells)
+            or (numbers > 2 and holds_sums(name))
+        )
 
-
-def _without_row_names(top: Row, body: list[Row], part: Part, ragged: bool) -> Matrix | None:
-    headed = len(body) == top.width > 1 and len(set(top.texts)) == top.width
-    for rows in ([body] if headed else []) + [[top, *body]]:
-        if not all(is_empty(cell) or looks_like_amount(cell) for row in rows for cell in row.cells):
-            continue
-        values = _square([row.cells for row in rows], None if ragged else len(rows), ragged)
-        if values and (rows is not body or len(values) == top.width) and _has_diagonal(values, part):
-            names = top.texts if rows is body else [str(index + 1) for index in range(len(values))]
-            labels = [row.label for row in rows] + [rows[-1].label]
-            named = [
-                Row(label, [node, *cells]) for label, node, cells in zip(labels, names, values, strict=False)
-            ]
-            return Matrix(top, names, named, rows is body)
-    return None
-
-
-def _without_column_names(rows: list[Row], ragged: bool) -> Matrix | None:
-    names = [as_text(row.cell(0)) for row in rows]
-    if len(set(names)) < max(3, len(rows)) or any(map(looks_numeric, names)):
-        return None
-    if not all(is_empty(cell) or looks_numeric(cell) for row in rows for cell in row.cells[1:]):
-        return None
-    values = _square([row.cells[1:] for row in rows], len(rows), ragged)
-    if not values or not _has_diagonal(values, "spans"):
-        return None
+    margins = {name for name in columns | rows if is_margin(name)}
+    dropped = {index for index, name in enumerate(matrix.column_names, start=1) if name in margins}
     return Matrix(
-        rows[0],
-        names,
-        [Row(row.label, [row.cell(0), *cells]) for row, cells in zip(rows, values, strict=True)],
+        matrix.top,
+        [name for name in matrix.column_names if name not in margins],
+        [
+            Row(row.label, [cell for index, cell in enumerate(row.cells) if index not in dropped])
+            for row in matrix.rows
+            if as_text(row.cell(0)) not in margins
+        ],
+        other_columns=tuple(name for name in columns if name and name in margins),
+        other_rows=tuple(name for name in rows if name and name in margins),
     )
 
 
-def _square(rows: list[list[Cell]], size: int | None, ragged: bool = True) -> list[list[Cell]] | None:
-    """The rows of a square or of one triangle, with each value under its own column. None if they are neither."""
-    lengths, count = [len(cells) for cells in rows], len(rows)
-    filled = [Row(0, cells).width for cells in rows]
-    # A triangle may leave out its diagonal, and with it the row that would then be empty.
-    bare = (
-        size is None
-        and not all(_is_zero(cells[0]) for cells in rows)
-        and not all(_is_zero(cells[-1]) for cells in rows)
-    )
-    if (
-        ragged
-        and count > 2 - (size is not None)
-        and lengths == list(range(lengths[0], lengths[0] - count, -1))
-    ):
-        width = size or lengths[0] + bare
-        if lengths[-1] <= 1 and width - lengths[0] in (0, 1):
-            rows = [[""] * (width - len(cells)) + cells for cells in rows]
-            return rows + [[""] * width] * (width - count)
-    if ragged and count > 2 and lengths == list(range(1, count + 1)) and bare:
-        rows, count = [[], *rows], count + 1
-    elif (
-        count < 2
-        or size not in (None, count)
-        or max(filled) > count
-        or (min(lengths) < count and lengths != list(range(lengths[0], lengths[0] + count)))
-    ):
+def _named_on_one_side(top: Row, body: list[Row], part: Part, ragged: bool) -> Matrix | None:
+    """Names along the top, else none, else down the side."""
+    rows, side = [top, *body], [as_text(row.cell(0)) for row in (top, *body)]
+    # Numbers along the top are names only if there is one row too many for them to be values.
+    is_header = len(body) == top.width or not any(map(looks_numeric, top.texts))
+    is_header = is_header and len(set(top.texts) - {""}) == top.width > 1
+    if is_header and (values := _square([row.cells for row in body], top.width, part, ragged)):
+        return Matrix(top, top.texts, _rows(body, top.texts, values))
+    if values := _square([row.cells for row in rows], None, part, ragged):
+        positions = [str(index + 1) for index in range(len(values))]
+        return Matrix(top, positions, _rows(rows, positions, values), named=False)
+    if top.is_comment or len(set(side) - {""}) < max(3, len(rows)) or any(map(looks_numeric, side)):
         return None
-    return [cells[:count] + [""] * (count - len(cells)) for cells in rows]
+    values = _square([row.cells[1:] for row in rows], len(rows), "spans", ragged)
+    if not values or (top.width == 1 and all(_is_zero(row.cells[row.width - 1]) for row in body)):
+        return None  # the second is a title above a triangle that has its diagonal
+    return Matrix(top, side, _rows(rows, side, values))
 
 
-def _has_diagonal(values: list[list[Cell]], part: Part) -> bool:
+def _rows(rows: list[Row], names: list[str], values: _Values) -> list[Row]:
+    missing = len(values) - len(rows)  # the empty row of a triangle with no diagonal
+    padded = rows[:1] * missing + rows if missing and not any(values[0]) else rows + rows[-1:] * missing
+    return [Row(row.label, [name, *cells]) for row, name, cells in zip(padded, names, values, strict=False)]
+
+
+def _square(rows: _Values, size: int | None, part: Part, ragged: bool) -> _Values | None:
+    """The rows with each value under its own column, if they are a square or a triangle of `size` nodes."""
+    if len(rows) < 2 or not all(_is_value(cell) for cells in rows for cell in cells):
+        return None
+    size_is_sure = size is not None or len(rows[0]) == len(rows[-1])
+    return next(
+        (values for values in _layouts(rows, size, ragged) if _has_diagonal(values, part, size_is_sure)), None
+    )
+
+
+def _layouts(rows: _Values, size: int | None, ragged: bool) -> Iterator[_Values]:
+    count, lengths = len(rows), [len(cells) for cells in rows]
+    # Rows may be cut short only where empty cells show that each value stands under its column.
+    aligned = count <= min(lengths) or any("" in cells for cells in rows)
+    if aligned and size in (None, count) and max(Row(0, cells).width for cells in rows) <= count:
+        yield [cells[:count] + [""] * (count - len(cells)) for cells in rows]
+    if not ragged and lengths[0] == count:
+        return
+    filled = [[cell for cell in cells if cell != ""] for cells in rows]
+    for triangle in (rows, filled):
+        # A triangle may leave out its diagonal, and with it the row that would then be empty.
+        for nodes in [size] if size else [count, count + 1] if count > 2 else []:
+            if values := _lower_triangle(triangle, nodes) or _upper_triangle(triangle, nodes):
+                yield values
+
+
+def _lower_triangle(rows: _Values, size: int) -> _Values | None:
+    rows = [[], *rows] if len(rows) == size - 1 else rows
+    lengths = [len(cells) for cells in rows]
+    is_lower = lengths in (list(range(size)), list(range(1, size + 1)))
+    return [cells + [""] * (size - len(cells)) for cells in rows] if is_lower else None
+
+
+def _upper_triangle(rows: _Values, size: int) -> _Values | None:
+    mirrored = _lower_triangle([cells[::-1] for cells in rows[::-1]], size)
+    return mirrored and [cells[::-1] for cells in mirrored[::-1]]
+
+
+def _has_diagonal(values: _Values, part: Part, size_is_sure: bool) -> bool:
     """A few columns of numbers are a list, unless nothing lies between each node and itself."""
     diagonal = [cells[index] for index, cells in enumerate(values)]
+    filled = sum(not (is_empty(cell) or _is_zero(cell)) for cell in diagonal)
     if part == "demands":
-        return len(values) > 3 or all(is_empty(cell) or _is_zero(cell) for cell in diagonal)
+        return not filled or (len(values) > 3 and (size_is_sure or 2 * filled < len(values)))
     symmetric = all(values[i][j] == values[j][i] for i in range(len(values)) for j in range(i))
-    is_blank = all(is_empty(cell) or _is_zero(cell) for cell in diagonal)
-    return len(values) > 2 and (is_blank or (symmetric and len(set(diagonal)) == 1))
+    return len(values) > 2 and (not filled or (symmetric and len(set(diagonal)) == 1))
+
+
+def _is_value(cell: Cell) -> bool:
+    return looks_like_amount(cell) or is_empty(cell)
 
 
 def _is_zero(cell: Cell) -> bool:
-    return cell != "" and not as_text(cell).strip("0.,").replace("e+00", "").strip("0.")
+    text = as_text(cell).replace(",", ".")
+    return is_number(text) and not text.partition("e")[0].strip("0.")

@@ -24,7 +24,7 @@ def read_part(raw: RawNetwork, grid: Grid, part: Part, options: InputOptions) ->
     """Add the table in `grid` to `raw`."""
     if not grid.rows:
         raise InputError(grid.place, "it is empty", f"Give a table of {part}.")
-    require_one_table(grid)
+    require_one_table(grid, part)
     raw.named_by_key = True
     _READERS[part](raw, grid, options)
     return raw

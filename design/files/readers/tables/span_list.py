@@ -32,7 +32,11 @@ def read_spans(raw: RawNetwork, grid: Grid, options: InputOptions) -> None:
             grid.place, "this is a table of nodes, not of spans", "Give it as `nodes`, beside the spans."
         )
     else:
-        table = guessed_span_table(raw, grid) if header is None else _headed(raw, grid, header, options)
+        table = (
+            guessed_span_table(raw, grid, options.length_from)
+            if header is None
+            else _headed(raw, grid, header, options)
+        )
     _choose_lengths(raw, table, options)
     table.name_unused(raw)
     raw.reverse = Reverse.BY_MAJORITY if "id" in table.columns else Reverse.PROBABLY_SAME_SPAN

@@ -210,3 +210,26 @@ def ids_of(things):
 
 def says(remarks, words):
     return any(words in remark for remark in remarks)
+
+
+# Grove, a second network, whose lengths are about one and a half times its great circles.
+GROVE_SITES = {"Ash": (10, 50), "Birch": (11, 50.4), "Cedar": (13, 50.9), "Dogwood": (13, 48.8)}
+GROVE_SPANS = [
+    ("Ash", "Birch", 130),
+    ("Birch", "Cedar", 230),
+    ("Cedar", "Dogwood", 350),
+    ("Dogwood", "Ash", 380),
+    ("Ash", "Cedar", 360),
+]
+GROVE_TABLE = "a,b,km\n" + delimited(GROVE_SPANS)
+GROVE_NODES = "node,lon,lat\n" + delimited((name, *at) for name, at in GROVE_SITES.items())
+GROVE = (4, 5, 1450)
+
+
+def size_of(network):
+    """Nodes, spans and km."""
+    return len(network.nodes), len(network.spans), round(sum(span.length_km for span in network.spans), 1)
+
+
+def lightpaths_of(network):
+    return sum(demand.lightpaths for demand in network.demands)

@@ -72,6 +72,11 @@ def test_remarks_name_the_file_without_its_folder(read, tmp_path):
         ('{"format": "pcycle-design"}', "a design, not a network"),
         ('{"edges": [], "edges": [1]}', "given twice"),
         ('{"nodes": []}', "neither edges or links"),
+        ("digraph {\n a -> b;\n}", "this is Graphviz DOT"),
+        ("<?xml version='1.0'?><kml xmlns='k'/>", "this is KML"),
+        ("Topology: ( 4 Nodes, 5 Edges )\nModel ( 1 )", "this is a BRITE topology"),
+        ("---\nlinks:\n- [A, B, 3]", "this is YAML"),
+        ("node,lon,lat\nA,1,2\nB,3,4", "a table of nodes"),
         ("hello", "no format that pcycle reads"),
     ],
 )
@@ -155,6 +160,32 @@ def test_net2plan_without_a_wdm_layer_gives_its_default_layer(read):
     network = read(FILES["layered.n2p"].replace("WDM", "one"))
     assert spans_of(network) == [("Zürich", "Bern", 1)]
     assert says(network.warnings, "default")
+
+
+def test_net2plan_layers_by_coupling_and_by_name(read):
+    coupling = '<layerCouplingDemand upperLayerLinkId="77" lowerLayerDemandId="1"/></network>'
+    coupled = FILES["layered.n2p"].replace('"WDM"', '"Ground"').replace("IP over WDM", "WDM")
+    coupled = coupled.replace("<link ", '<link id="77" ', 1).replace("</network>", coupling)
+    assert (
+        spans_of(read(coupled)) == spans_of(read(FILES["layered.n2p"].replace('"WDM"', '"Optical"'))) == SPANS
+    )
+
+
+def test_gnpy_services_end_at_transceivers_whatever_they_are_called(read):
+    topology = json.dumps(samples.gnpy_topology()).replace("trx Bern", "T1")
+    request = {"source": "T1", "destination": "trx Basel"}
+    services = json.dumps({"gnpy-path-computation:services": {"path-request": [request] * 2}})
+    both = f'{{"gnpy-api:api": {{"topology": {topology}, "service": {services}}}}}'
+    assert demands_of(read(topology, demands=services)) == demands_of(read(both)) == [("Bern", "Basel", 2)]
+
+
+def test_gnpy_workbook_with_a_planners_own_columns_and_sheet(read):
+    sheets = samples.gnpy_sheets()
+    links = [["Node A", "Node Z", "Distance (km)", "fibers", "wavelengths", "gsnr_db"]]
+    links += [[*row, 2, 40, 20] for row in sheets["Links"][2:]]
+    network = read(samples.workbook(Nodes=sheets["Nodes"], Links=links, Demands=samples.DEMAND_ROWS))
+    assert (spans_of(network), demands_of(network), network.wavelengths) == (SPANS, DEMANDS, 40)
+    assert (network.spans[0].fibers, network.spans[0].gsnr_db) == (2, pytest.approx(16.99, abs=0.01))
 
 
 def test_gnpy_as_yang(read):

@@ -32,6 +32,12 @@ def test_too_many_nodes_spans_and_rows(refusal):
     assert "characters in a name" in refusal(f"a,b,km\nA,{'B' * 201},1")
 
 
+def test_self_closing_elements_count_in_full(refusal):
+    assert "6,000,001 elements are more than the limit" in refusal(
+        "<graphml>" + "<a/>" * 6_000_000 + "</graphml>"
+    )
+
+
 def test_too_many_lightpaths(refusal):
     assert "`uniform`: 1,124,250 lightpaths" in refusal(chain(1499), uniform=1)
     assert "line 2: 1,000,000,000,000 lightpaths" in refusal(demands="a,b,lightpaths\nA,B,1e12")
@@ -90,6 +96,9 @@ def test_impossible_numbers_are_refused_with_their_place(refusal, value):
         ("columns", "a,b,kilo"),
         ("encoding", "base64"),
         ("decimal", ";"),
+        ("length_unit", "furlong"),
+        ("length_from", " "),
+        ("no_span", "x"),
     ],
 )
 def test_options_are_checked_as_they_are_set(option, value):

@@ -6,6 +6,7 @@ import re
 import struct
 import zipfile
 from io import BytesIO
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -16,6 +17,11 @@ from tests.design.files.readers import samples
 from tests.design.files.readers.samples import FILES
 
 MATRIX = ",Zürich,Bern,Basel\nZürich,0,1,2\nBern,1,0,3\nBasel,2,3,0\n"
+FAULTS = Path(__file__).parent / "faults"
+NETWORKS = FILES | {
+    "matrix.csv": MATRIX,
+    **{name: (FAULTS / name).read_text() for name in ("matrix-bare.txt", "ofds.geojson", "gnpy-api.json")},
+}
 AWKWARD = [
     *("", " ", "\n", "\0", ",", ";", "\t", "#", '"', "[", "]", "{", "}", "(", ")", "<", ">", "&", "\\ud800"),
     *(
@@ -107,11 +113,11 @@ def mangled(content, random):
     return mangled_text(content, random) if isinstance(content, str) else mangled_workbook(content, random)
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", NETWORKS)
 @repeatedly
 @given(random=st.randoms(use_true_random=True), options=options)
 def test_a_mangled_network(read, name, random, options):
-    check(read, mangled(FILES[name], random), name=name, **options)
+    check(read, mangled(NETWORKS[name], random), name=name, **options)
 
 
 @pytest.mark.parametrize(
@@ -131,11 +137,11 @@ def test_mangled_nodes_and_demands(read, part, content, random, network):
     check(read, FILES[network], **{part: mangled(content, random)})
 
 
-@pytest.mark.parametrize("name", ["node-link.json", "gnpy.json"])
+@pytest.mark.parametrize("name", ["node-link.json", "gnpy.json", "ofds.geojson"])
 @repeatedly
 @given(random=st.randoms(use_true_random=True), options=options)
 def test_json_with_a_value_of_the_wrong_kind(read, name, random, options):
-    parent = document = json.loads(FILES[name])
+    parent = document = json.loads(NETWORKS[name])
     while True:
         key = random.choice(list(parent) if isinstance(parent, dict) else range(len(parent)))
         if not (parent[key] and isinstance(parent[key], list | dict)) or random.random() < 0.2:

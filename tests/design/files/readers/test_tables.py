@@ -1,6 +1,17 @@
 import pytest
 
-from tests.design.files.readers.samples import demands_of, ids_of, says, spans_of
+from tests.design.files.readers.samples import (
+    GROVE,
+    GROVE_SPANS,
+    GROVE_TABLE,
+    delimited,
+    demands_of,
+    ids_of,
+    lightpaths_of,
+    says,
+    size_of,
+    spans_of,
+)
 
 TRIANGLE = [("A", "B", 1200.5), ("B", "C", 20), ("C", "A", 30)]
 
@@ -175,3 +186,75 @@ def test_a_table_of_nodes_gives_order_coordinates_and_other_names(read):
 )
 def test_faults_in_a_table_of_nodes(refusal, nodes, cause):
     assert cause in refusal(nodes=nodes)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "A-End,Z-End,Route km",
+        "Source Site Name,Destination Site Name,Fibre distance [km]",
+        "Standort A,Standort B,Länge (km)",
+        "Site de départ,Site d'arrivée,Longueur (km)",
+        "srcNode,dstNode,linkLengthKm",
+        "local_node,remote_node,km",
+        "起点,终点,距离(km)",
+        "Da,A,Distanza (km)",
+    ],
+)
+def test_headings_that_only_contain_a_known_word(read, header):
+    assert spans_of(read(f"{header}\n{delimited(GROVE_SPANS)}")) == GROVE_SPANS
+
+
+def test_a_known_word_about_something_else_is_no_heading(read):
+    header = "Source Device,Source Port,Target Device,Loss (dB/km),Height (m),Start km,Length source,OTDR length (m)\n"
+    rows = delimited((a, 1, b, 0.2, 3, 4, "map", km * 1000) for a, b, km in GROVE_SPANS)
+    assert spans_of(read(header + rows)) == GROVE_SPANS
+
+
+@pytest.mark.parametrize(
+    "tail",
+    [
+        ",Total,1450",
+        ",,1450",
+        "Yhteensä,,1450",
+        "Total,5 spans,1450",
+        "Total km,,9\nAverage,,290",
+        "Notes:\nBy OTDR",
+    ],
+)
+def test_totals_and_remarks_are_named_and_passed_over(read, tail):
+    network = read(GROVE_TABLE + tail)
+    assert size_of(network) == GROVE
+    assert says(network.notes, "totals or remarks: line 7")
+
+
+@pytest.mark.parametrize("row", [",,77", "Elm,,77", "Ash,,"])
+def test_a_span_without_its_ends_is_no_remark(refusal, row):
+    assert "line 7: the" in refusal(GROVE_TABLE + row)
+
+
+@pytest.mark.parametrize("units", [",,m", "-,-,[m]", "(site),(site),(in metres)"])
+def test_a_row_of_units_gives_the_unit(read, units):
+    rows = delimited((a, b, km * 1000) for a, b, km in GROVE_SPANS)
+    assert size_of(read(f"from,to,length\n{units}\n{rows}")) == GROVE
+
+
+@pytest.mark.parametrize("separator", [";", "\t", " "])
+def test_names_with_commas_and_no_header(read, separator):
+    assert (
+        size_of(read(delimited(((f"{a},X", f"{b},X", km) for a, b, km in GROVE_SPANS), separator))) == GROVE
+    )
+
+
+@pytest.mark.parametrize(
+    ("demands", "rate", "lightpaths"),
+    [
+        ("a,b,rate\nAsh,Birch,1.2T\nAsh,Cedar,2x100GbE\nBirch,Cedar,10 Gb/s", 100, 15),
+        ("a,b,Traffic (Mbit/s)\nAsh,Birch,1G\nAsh,Cedar,500", 500, 3),
+        ("from,to,traffic\n,,Gbit/s\nAsh,Birch,400\nAsh,Cedar,100\nTotal,,500", 100, 5),
+        (",Ash,Birch\nAsh,-,400G\nBirch,400G,-", 100, 4),
+        ("Origem,Destino,Required wavelengths\nAsh,Birch,3", None, 3),
+    ],
+)
+def test_demands_with_units(read, demands, rate, lightpaths):
+    assert lightpaths_of(read(GROVE_TABLE, demands=demands, channel_rate=rate)) == lightpaths
