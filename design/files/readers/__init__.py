@@ -6,17 +6,23 @@
 
 from design.files.readers.meaning.safeguards import bridge_guesses
 from design.files.readers.options import InputOptions, Source
-from design.files.readers.plant.kept import KeptSource, read_kept
 from design.files.readers.plant.risks import RiskSource, read_risk_groups
 from design.files.readers.reading import read_network
 
 __all__ = [
     "InputOptions",
-    "KeptSource",
     "RiskSource",
     "Source",
     "bridge_guesses",
-    "read_kept",
     "read_network",
     "read_risk_groups",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """`read_kept` and `KeptSource` have moved to `design.files.kept_file`."""
+    if name not in ("read_kept", "KeptSource"):
+        raise AttributeError(name)
+    from design.files import kept_file
+
+    return getattr(kept_file, name)

@@ -13,11 +13,11 @@ from design.files.readers.raw import Part, RawNetwork
 from design.files.readers.tables.delimited import SEPARATOR_NAMES, split_text
 from design.files.readers.tables.grid import Grid
 from design.files.readers.tables.parts import read_part
+from design.files.readers.tables.sheets import WORKBOOK_STARTS, holds_design, read_sheets
 from design.files.text import decode, read_bytes
 from design.model.errors import InputError
 
 _TOPOHUB = "topohub:"
-WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED_STARTS = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
 # Code pages in which the second byte of a letter can be a backslash or a bar.
 _DOUBLE_BYTE = ("cp932", "gbk", "big5")
@@ -71,8 +71,6 @@ def load_grids(source: Source, part: Part, options: InputOptions) -> dict[str, G
         )
     data, place = read_bytes(Path(source)), str(source)
     if data.startswith(WORKBOOK_STARTS):
-        from design.files.readers.tables.sheets import read_sheets
-
         return read_sheets(data, place)
     text = decode(data, place, options.encoding).text
     return {"": split_text(text, place, part)} if syntax_of(text, Path(source).suffix) == "table" else text
@@ -190,9 +188,7 @@ def _not_a_network(place: str) -> InputError:
 
 def _load_workbook(data: bytes, place: str, part: Part, options: InputOptions) -> RawNetwork:
     from design.files.readers.formats.gnpy_workbook import read_gnpy_workbook
-    from design.files.readers.tables.sheets import read_sheets
     from design.files.readers.tables.workbook import read_workbook
-    from design.files.workbook.layout import holds_design
 
     grids = read_sheets(data, place)
     if holds_design(grids):

@@ -14,7 +14,7 @@ from design.files.readers.formats.recognition import syntax_of
 from design.files.readers.headings import known_roles
 from design.files.readers.options import InputOptions, Source
 from design.files.readers.plant.inventory import Warn, only_table, pass_on
-from design.files.readers.plant.routes import Plant
+from design.files.readers.plant.routes import SpanFinder
 from design.files.readers.raw import RawLink, RawNetwork
 from design.files.readers.reading import read_topology
 from design.files.readers.sources import load_grids
@@ -40,21 +40,21 @@ def read_risk_groups(
     Raises `InputError`. `warn` is told what was not used.
     """
     if isinstance(source, Mapping):
-        return _checked(_mapped(source, "`risks`", Plant(network)), "`risks`")
+        return _checked(_mapped(source, "`risks`", SpanFinder(network)), "`risks`")
     options = options or InputOptions()
     raw = RawNetwork(str(source) if isinstance(source, str | PathLike) else "the frame of risk groups")
     found = load_grids(source, "risk groups", options)
     if not isinstance(found, str):
         table = only_table(raw, found, "risk groups", "group,span")
-        members = _tabled(raw, table, Plant(network))
+        members = _tabled(raw, table, SpanFinder(network))
     elif syntax_of(found, Path(raw.place).suffix) == "toml":
         top = Fields(parse_toml(found, raw.place), raw.place, None)
         stated = top.table("groups", None)
         members = _mapped(
-            {name: stated.names(name) for name in stated}, f"{raw.place}, groups", Plant(network)
+            {name: stated.names(name) for name in stated}, f"{raw.place}, groups", SpanFinder(network)
         )
     else:
-        members = _of_network(raw, source, Plant(network), options)
+        members = _of_network(raw, source, SpanFinder(network), options)
     groups = _checked(members, raw.place)
     if not groups:
         raise InputError(
@@ -84,7 +84,7 @@ def _empty(group: str, place: str) -> InputError:
     )
 
 
-def _mapped(groups: Mapping[Any, Any], place: str, plant: Plant) -> Iterator[_Member]:
+def _mapped(groups: Mapping[Any, Any], place: str, finder: SpanFinder) -> Iterator[_Member]:
     seen = set()
     for key, given in groups.items():
         group = values.name(key, place, "a group's name")
@@ -100,11 +100,11 @@ def _mapped(groups: Mapping[Any, Any], place: str, plant: Plant) -> Iterator[_Me
             raise _empty(group, at)
         for word in words:
             yield from (
-                _Member(at, group, span) for span in plant.listed_spans(values.name(word, at, "a span"), at)
+                _Member(at, group, span) for span in finder.listed_spans(values.name(word, at, "a span"), at)
             )
 
 
-def _tabled(raw: RawNetwork, table: Table, plant: Plant) -> Iterator[_Member]:
+def _tabled(raw: RawNetwork, table: Table, finder: SpanFinder) -> Iterator[_Member]:
     has_ends = {"a", "b"} <= table.columns.keys()
     # In a table of spans, a span may be in no group, and may be listed again for its way back.
     lists_spans = has_ends or table.columns["id"] < table.columns["group"]
@@ -128,9 +128,11 @@ def _tabled(raw: RawNetwork, table: Table, plant: Plant) -> Iterator[_Member]:
         if has_ends:
             length = values.as_text(row.cell(lengths[0])).replace(",", ".") if lengths else ""
             length_km = values.length_km(length, at) if values.is_number(length) else None
-            spans: Iterable[str] = [_same_span(plant, RawLink(at, *ends, length_km, word), seen[ends] - 1).id]
+            spans: Iterable[str] = [
+                _same_span(finder, RawLink(at, *ends, length_km, word), seen[ends] - 1).id
+            ]
         elif word:
-            spans = plant.listed_spans(word, at)
+            spans = finder.listed_spans(word, at)
         else:
             raise _empty(groups[0], at)
         for group, span in product(groups, spans):
@@ -138,20 +140,22 @@ def _tabled(raw: RawNetwork, table: Table, plant: Plant) -> Iterator[_Member]:
                 yield _Member(at, group, span)
 
 
-def _of_network(raw: RawNetwork, source: Source, plant: Plant, options: InputOptions) -> Iterator[_Member]:
-    """The groups of a file that has spans of its own, on the same spans of `plant`."""
+def _of_network(
+    raw: RawNetwork, source: Source, finder: SpanFinder, options: InputOptions
+) -> Iterator[_Member]:
+    """The groups of a file that has spans of its own, on the same spans of the network."""
     theirs = read_topology(source, InputOptions(default_km=0, encoding=options.encoding))
     raw.unused = {kind: names for kind, names in theirs.raw.unused.items() if "risk" in kind}
     seen: Counter[frozenset[str]] = Counter()
     for link in theirs.links:
         seen[frozenset(link.ends)] += 1
         for group in dict.fromkeys(link.groups):
-            yield _Member(link.place, group, _same_span(plant, link, seen[frozenset(link.ends)] - 1).id)
+            yield _Member(link.place, group, _same_span(finder, link, seen[frozenset(link.ends)] - 1).id)
 
 
-def _same_span(plant: Plant, link: RawLink, earlier: int) -> Span:
+def _same_span(finder: SpanFinder, link: RawLink, earlier: int) -> Span:
     """Among parallel spans, the one with the link's id or length. `earlier` links had the same ends."""
-    spans = plant.between(*link.ends)
+    spans = finder.between(*link.ends)
     alike = [span for span in spans if span.id == link.id] or [
         span
         for span in spans
@@ -161,4 +165,4 @@ def _same_span(plant: Plant, link: RawLink, earlier: int) -> Span:
         return alike[0]
     if len(alike) == len(spans) > earlier:  # the network's own file, whose order is all that tells them apart
         return alike[earlier]
-    return plant.only_span(*link.ends, link.place)
+    return finder.only_span(*link.ends, link.place)

@@ -48,7 +48,7 @@ def _reached(
     return {position: list(dict.fromkeys(readings)) for position, readings in reached.items() if readings}
 
 
-class Plant:
+class SpanFinder:
     """A network, as its operator's other files refer to it."""
 
     def __init__(self, network: Network) -> None:

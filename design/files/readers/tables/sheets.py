@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from itertools import zip_longest
 from typing import Any
@@ -13,6 +13,7 @@ from design.files.readers.tables.grid import Cell, Grid, Row
 from design.model.errors import InputError
 from design.model.limits import MAX_UNPACKED_BYTES, MAX_VALUES, require_at_most
 
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ZERO_PADDED = re.compile(r"0{2,20}")
 
 
@@ -34,6 +35,11 @@ def read_sheets(data: bytes, place: str, wanted: Callable[[str], bool] = lambda 
             "Open it in a spreadsheet program and save it as .xlsx, with no password, or as CSV.",
         ) from error
     return {name: grid for name, grid in grids.items() if grid.rows or not wanted(name)}
+
+
+def holds_design(sheet_names: Iterable[str]) -> bool:
+    """Whether a workbook with these sheets is an exported design, and not a network or a table."""
+    return {"design", "lightpaths"} <= {name.strip().lower() for name in sheet_names}
 
 
 def _xlsx_sheets(data: bytes, place: str) -> Iterator[tuple[str, Iterator[Row]]]:

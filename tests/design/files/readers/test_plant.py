@@ -3,8 +3,10 @@
 import pandas as pd
 import pytest
 
+import pcycle
 from design.files.design_file import load_design
-from design.files.readers import read_kept, read_risk_groups
+from design.files.kept_file import read_kept
+from design.files.readers import read_risk_groups
 from design.model import limits
 from design.model.configuration import Lightpath
 from design.model.errors import InputError
@@ -192,6 +194,13 @@ def test_an_earlier_design_is_kept_whole(samples):
         )
         assert (kept.converters, kept.spans) == (design.converters, design.network.spans)
     assert kept.source == "design-v1.json"
+
+
+def test_an_exported_workbook_is_kept_and_is_no_network(samples, tmp_path, refusal):
+    design = load_design(samples / "design-v1.json")
+    pcycle.export(design, tmp_path / "plan.xlsx")
+    assert read_kept(tmp_path / "plan.xlsx", design.network).cycles == design.cycles
+    assert "a design, not a network" in refusal((tmp_path / "plan.xlsx").read_bytes())
 
 
 def test_gsnr_is_read_from_a_column_or_an_attribute(read, refusal):
