@@ -72,7 +72,8 @@ def _with_files(
         network, groups = read_groups(keywords, network)
         options = replace(options, risk_groups=groups)
     if keywords.get("keep") is not None:
-        from design.files.readers import InputOptions, read_kept
+        from design.files.kept_file import read_kept
+        from design.files.readers import InputOptions
 
         warnings: list[str] = []
         reading = InputOptions(encoding=keywords.get("encoding"))

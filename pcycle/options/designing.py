@@ -10,7 +10,8 @@ from pcycle.options.examining import ConditionKeywords
 from pcycle.options.inputs import InputKeywords
 
 if TYPE_CHECKING:
-    from design.files.readers import KeptSource, Source
+    from design.files.kept_file import KeptSource
+    from design.files.readers import Source
     from design.model.network import Network
 
 NetworkSource: TypeAlias = "Source | Network"
