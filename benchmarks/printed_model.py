@@ -11,8 +11,8 @@ import pulp
 
 from design.files.readers import InputOptions
 from design.formulation import formulate
-from design.graph.cycles import ARCS, USES
 from design.graph.enumeration import all_rings
+from design.graph.relations import ARCS, USES
 from design.model.options import DesignOptions
 from design.search.fibers import first_fit
 from scenarios.bundled_networks import open_network
@@ -29,7 +29,7 @@ def main(alpha: float) -> None:
     problem = formulate(open_network("cost239", InputOptions()), DesignOptions()).problem
     rings = all_rings(problem.rules, 10_000)
     assert rings is not None
-    relations = problem.rules.relations(rings)
+    relations = problem.rules.cycles(rings)["relation"]
     delta, x, w = (
         USES[relations].tolist(),
         ARCS[relations].tolist(),

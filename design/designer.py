@@ -3,20 +3,23 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import fields, replace
 from typing import Any
 
 from design import diagnosis
-from design.assembly import assemble, summarise
+from design.assembly import assemble
+from design.assembly.claims import growth, summarise
 from design.export import export_model
 from design.files.interrupts import defer_interrupt
 from design.formulation import Formulation, formulate
 from design.ilp.budget import Clock
 from design.ilp.solvers import integer_solver
+from design.ilp.solving import SolverError
 from design.job import Job
 from design.model.configuration import Design
-from design.model.errors import NoDesignError
+from design.model.errors import NoDesignError, PcycleError, counted
 from design.model.network import Network
 from design.model.options import DesignOptions, ProgressListener
 
@@ -25,62 +28,39 @@ _SHARE_BEFORE_EXPORT = 0.75
 _GRACE_S = 0.2
 _ASSEMBLY_S_PER_LINK = 3.5e-5
 _LARGE_PLAN_HOPS = 20_000_000
+_CHECKPOINT_S = 2.0
+_CHECKPOINT_SHARE = 0.04  # of the time, at most
+
+Checkpoint = Callable[[Design], None]
 
 
 def design_network(
-    network: Network, options: DesignOptions, progress: ProgressListener | None = None
+    network: Network,
+    options: DesignOptions,
+    progress: ProgressListener | None = None,
+    checkpoint: Checkpoint | None = None,
 ) -> Design:
-    """The best design found within the time limit, or until Ctrl-C. Raises NoDesignError if there is none."""
-    started = time.monotonic()
-    solver, solver_name = integer_solver(options.solver)
-    formulation = formulate(network, options)
-    problem = formulation.problem
-    links = float(problem.route_spans[problem.first_route].sum(axis=1) @ problem.wanted)
-    left_s = options.time_limit_s - (time.monotonic() - started) - _ASSEMBLY_S_PER_LINK * links
-    if options.export_model is not None:
-        left_s *= _SHARE_BEFORE_EXPORT
-    clock = Clock(max(left_s, _LEAST_SEARCH_S))
-    job = Job(formulation, solver, clock)
+    """The best design found within the time limit, or until Ctrl-C. Raises NoDesignError if there is none.
+
+    `checkpoint` is given better designs as a long search finds them, so that a crash need not lose them.
+    """
+    run = _Run(network, options)
     try:
-        interrupted = _watch(job, clock, started, progress)
+        run.watch(progress, checkpoint)
+    except KeyboardInterrupt:
+        run.ending = {"interrupted": True}
     except NoDesignError:
-        export_model(job, options)  # a model with no solution is worth a look too
+        export_model(run.job, options)  # a model with no solution is worth a look too
         raise
+    except (MemoryError, SolverError) as error:
+        if run.job.incumbent.solution is None:
+            raise
+        cause = "Memory ran out." if isinstance(error, MemoryError) else str(error)
+        run.ending = {
+            "stopped_by": f"{cause} The search ended there, and this is the best design that it had."
+        }
     with defer_interrupt():
-        return _conclude(formulation, job, solver_name, interrupted, clock.cut_short)
-
-
-def _conclude(
-    formulation: Formulation, job: Job, solver_name: str, interrupted: bool, timed_out: bool
-) -> Design:
-    options, problem = formulation.options, formulation.problem
-    incumbent = job.incumbent
-    solution, bound = incumbent.solution, incumbent.bound
-    export_notes = [] if interrupted else export_model(job, options)
-    if solution is None:
-        if interrupted:
-            raise KeyboardInterrupt
-        if error := diagnosis.crowded(formulation.network, problem):
-            raise error
-        if math.isinf(bound):
-            raise diagnosis.no_room(formulation.network, problem, options)
-        raise diagnosis.unfinished(timed_out)
-    design = assemble(formulation, incumbent.problem, solution)
-    if options.fully_equipped:
-        bound += options.alpha * sum(design.converters.values())
-    provenance = {
-        "options": _recorded(options),
-        "solver": solver_name,
-        "method": f"all {len(job.pool):,} cycles listed" if job.pool.complete else "column generation",
-        "notes": [
-            *formulation.notes,
-            *_fiber_notes(formulation, design),
-            *_size_notes(design),
-            *export_notes,
-        ],
-        **({"interrupted": True} if interrupted else {}),
-    }
-    return replace(design, summary=summarise(design, bound, options.gap), provenance=provenance)
+        return run.conclude()
 
 
 def reprice(design: Design, alpha: float) -> Design:
@@ -92,25 +72,107 @@ def reprice(design: Design, alpha: float) -> Design:
     return replace(repriced, summary=summarise(repriced, bound, options["gap"]))
 
 
-def _watch(job: Job, clock: Clock, started: float, progress: ProgressListener | None) -> bool:
-    """Run the job until it ends or the clock does. True if Ctrl-C ended it.
+class _Run:
+    """A job, and the calling thread's side of it. `ending` records what stopped it early."""
 
-    It runs on its own thread because a solver can neither be interrupted at will nor trusted to stop on time.
-    """
-    thread = ThreadPoolExecutor(1, "pcycle-search")
-    running: Future[None] = thread.submit(job.run)
-    thread.shutdown(wait=False)
-    try:
-        while not wait([running], timeout=min(0.1, clock.left_s)).done and not clock.expired:
-            if progress is not None:
-                progress(job.incumbent.progress(time.monotonic() - started))
-        if wait([running], timeout=_GRACE_S).done:
-            running.result()
-    except KeyboardInterrupt:
-        return True
-    finally:
-        clock.stop()
-    return False
+    def __init__(self, network: Network, options: DesignOptions) -> None:
+        self._started = time.monotonic()
+        solver, self._solver_name = integer_solver(options.solver)
+        self._formulation = formulate(network, options)
+        problem = self._formulation.problem
+        links = float(problem.route_spans[problem.first_route].sum(axis=1) @ problem.wanted)
+        self._assembly_s = _ASSEMBLY_S_PER_LINK * links
+        left_s = options.time_limit_s - self._elapsed_s - self._assembly_s
+        if options.export_model is not None:
+            left_s *= _SHARE_BEFORE_EXPORT
+        self._clock = Clock(max(left_s, _LEAST_SEARCH_S))
+        self.job = Job(self._formulation, solver, self._clock)
+        self.ending: dict[str, Any] = {}
+
+    @property
+    def _elapsed_s(self) -> float:
+        return time.monotonic() - self._started
+
+    def watch(self, progress: ProgressListener | None, checkpoint: Checkpoint | None) -> None:
+        """Run the job until it ends or the clock does.
+
+        It runs on its own thread because a solver can neither be interrupted at will nor trusted to stop on time.
+        """
+        job, clock, saved = self.job, self._clock, None
+        due_s = self._elapsed_s + min(_CHECKPOINT_S, clock.left_s / 5)
+        thread = ThreadPoolExecutor(1, "pcycle-search")
+        running: Future[None] = thread.submit(job.run)
+        thread.shutdown(wait=False)
+        try:
+            while not wait([running], timeout=min(0.1, clock.left_s)).done and not clock.expired:
+                if progress is not None:
+                    progress(job.incumbent.progress(self._elapsed_s))
+                due = self._elapsed_s >= due_s and clock.left_s > 3 * self._assembly_s
+                if checkpoint is not None and due and job.incumbent.solution is not saved:
+                    saved, began_s = job.incumbent.solution, self._elapsed_s
+                    self._hand_over(checkpoint)
+                    due_s = self._elapsed_s + max(
+                        _CHECKPOINT_S, (self._elapsed_s - began_s) / _CHECKPOINT_SHARE
+                    )
+            if wait([running], timeout=_GRACE_S).done and (error := running.exception()) is not None:
+                if isinstance(error, RuntimeError) and "thread" in str(error):
+                    raise MemoryError from error  # there was no room for another stack
+                if checkpoint is not None and not isinstance(error, PcycleError | MemoryError):
+                    self._hand_over(checkpoint)
+                raise error
+        finally:
+            clock.stop()
+
+    def _hand_over(self, checkpoint: Checkpoint) -> None:
+        try:
+            design = self._design([])
+        except PcycleError:
+            return  # a first design can need more fibre than a file may state
+        if design is not None:
+            checkpoint(design)
+
+    def conclude(self) -> Design:
+        formulation, job = self._formulation, self.job
+        design = self._design([] if self.ending else export_model(job, formulation.options))
+        if design is not None:
+            return design
+        if self.ending:
+            raise KeyboardInterrupt
+        network, problem = formulation.network, formulation.problem
+        if error := diagnosis.crowded(network, problem):
+            raise diagnosis.conditional(error, formulation.conditions)
+        if math.isinf(job.incumbent.bound):
+            error = diagnosis.no_room(network, problem, formulation.options)
+            raise diagnosis.conditional(error, job.conditions(job.incumbent))
+        raise diagnosis.unfinished(self._clock.cut_short)
+
+    def _design(self, notes: list[str]) -> Design | None:
+        formulation, options, job = self._formulation, self._formulation.options, self.job
+        incumbent = job.incumbent
+        solution, bound, conditions = incumbent.solution, incumbent.bound, job.conditions(incumbent)
+        if solution is None:
+            return None
+        design = assemble(formulation, incumbent.problem, solution)
+        provenance = {
+            "options": _recorded(options),
+            "solver": self._solver_name,
+            "method": _method(job),
+            "notes": [*formulation.notes, *_fiber_notes(formulation, design), *_size_notes(design), *notes],
+            **({"conditions": conditions} if conditions else {}),
+            **({"growth": growth(design, options.kept, formulation.network)} if options.kept else {}),
+            **self.ending,
+        }
+        return replace(
+            design, summary=summarise(design, bound, options.gap, options.kept), provenance=provenance
+        )
+
+
+def _method(job: Job) -> str:
+    if job.pool.complete:
+        return f"all {len(job.pool):,} cycles listed"
+    return "column generation" + (
+        f" over {len(job.pool.rings):,} listed rings" if job.pool.rings is not None else ""
+    )
 
 
 def _recorded(options: DesignOptions) -> dict[str, Any]:
@@ -121,12 +183,11 @@ def _recorded(options: DesignOptions) -> dict[str, Any]:
 
 
 def _size_notes(design: Design) -> list[str]:
-    hops = sum(len(entry.via) for entry in design.protection or ())
+    hops = sum(len(entry.arc) for entry in design.protection or ())
     if hops < _LARGE_PLAN_HOPS:
         return []
     return [
-        f"The arcs of the switching plan list {hops:,} spans, so the design file is large and slow to open. "
-        "`max_hops` makes it smaller."
+        f"The arcs of the switching plan cross {hops:,} spans, so a design file is large unless it is `compact`."
     ]
 
 
@@ -136,11 +197,11 @@ def _fiber_notes(formulation: Formulation, design: Design) -> list[str]:
     if not chosen:
         return []
     least, most = min(chosen), max(chosen)
-    count = f"{least} to {most} fibre pairs" if least < most else f"{most} fibre pair{'s' * (most > 1)}"
+    count = f"{least} to {most} fibre pairs" if least < most else counted(most, "fibre pair")
     spans = "Each span" if chosen.total() == len(design.network.spans) else "Each span that stated none"
     note = (
         f"{spans} got the fibre it turned out to need: {count} of {design.network.wavelengths} wavelengths."
     )
     if design.architecture.wavelengths_matter:
-        note += " The lower bound is for that much fibre; another count (`fibers`) can change the cost."
+        note += " Another count (`fibers`) can change the cost."
     return [note]

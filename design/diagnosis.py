@@ -1,19 +1,23 @@
 """Why there is no design, in a planner's terms, and what would help."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from design.deadline import ready_ms
 from design.graph import topology
-from design.graph.cycles import CycleRules
+from design.graph.cycles import FULL_REACH, CycleRules
+from design.graph.equipping import can_be_protected
 from design.graph.flows import MaxFlow
 from design.graph.indexed import Floats, Ints
-from design.ilp.problem import Problem, WorkingLayer
 from design.model.errors import NoDesignError, listed
-from design.model.network import Network
+from design.model.network import Demand, Network
 from design.model.options import DesignOptions
 from design.model.timing import Timing
+from design.problem.problem import Problem
+from design.problem.solution import WorkingLayer
 
 _MORE_CHANNELS = "Add channels with `wavelengths` or `fibers`"
 _OR_LEAVE = "or use `allow_unprotected` to protect all the rest."
@@ -26,6 +30,8 @@ def unprotectable(
     names = [network.spans[span].id for span in spans]
     if bridges := tuple(filter(set(topology.bridges(network)).__contains__, names)):
         return NoDesignError(topology.describe_bridges(bridges), f"Add a second way round, {_OR_LEAVE}")
+    if obstructed := [span for span in spans if can_be_protected(rules.without_choices, span)]:
+        return _obstructed(network, options, rules, obstructed[0])
     graph, lengths_km = rules.graph, rules.graph.length_km.tolist()
     hops = None if rules.max_hops is None else rules.max_hops - 1
     bypasses = {span: graph.bypass(span, lengths_km, hops) for span in spans}
@@ -56,10 +62,67 @@ def unprotectable(
     )
 
 
-def blocked(network: Network, problem: Problem, lightpath: int) -> NoDesignError:
+def _obstructed(network: Network, options: DesignOptions, rules: CycleRules, span: int) -> NoDesignError:
+    """For a span whose every way round is beyond reach, or fails with it."""
+    name = network.spans[span].id
+    limited = any(limit is not None for limit in (rules.max_hops, rules.max_km, rules.max_arc_km))
+    every_way = f"every way round span {name}{' within the limits' * limited}"
+    if not can_be_protected(replace(rules, groups=()), span):
+        long = [
+            network.spans[other].id for other in np.flatnonzero(replace(rules, groups=()).barred_to(span))
+        ]
+        return NoDesignError(
+            f"{every_way} crosses a span that is itself beyond the reach of {options.reach} ({listed(long)})",
+            f"Add a node at which to regenerate, ease the reach, {_OR_LEAVE}",
+        )
+    groups = {group: spans for group, spans in options.risk_groups.items() if name in spans}
+    if splitting := topology.splitting_groups(network, groups):
+        reason = f"the risk group {splitting[0]} splits the network, and its span {name} carries traffic"
+    else:
+        reason = f"{every_way} crosses a span that can fail with it (risk groups {listed(groups)}), and it has one plan"
+    return NoDesignError(reason, f"Add a span outside the group, {_OR_LEAVE}")
+
+
+def conditional(error: NoDesignError, conditions: Sequence[str]) -> NoDesignError:
+    """The error as it stands, or, if it depends on choices of ours, as a failure to find a design."""
+    if not conditions:
+        return error
+    remedy = error.remedy + " Stating `fibers` would settle it." * any(
+        "fibre" in clause for clause in conditions
+    )
+    return NoDesignError(f"with {' and '.join(conditions)}, {error.reason}", remedy, proved=False)
+
+
+def stranded(network: Network, problem: Problem, working: WorkingLayer) -> NoDesignError | None:
+    """For a lightpath that cannot be converted, and has too little reach left to get to the next node."""
+    if problem.architecture.converts or problem.stretches is None or problem.rules.reach_share is None:
+        return None
+    graph, share = problem.graph, problem.rules.reach_share
+    links = replace(problem, stretches=problem.stretches.hopeful or problem.stretches).each_link(working)
+    for nodes, beyond in ((graph.a, links.beyond_a), (graph.b, links.beyond_b)):
+        first_hop = np.array(
+            [
+                min((share[step] for step, _ in graph.neighbours[node] if step != span), default=0)
+                for span, node in enumerate(nodes.tolist())
+            ]
+        )
+        for link in np.flatnonzero(beyond + first_hop[links.span] > FULL_REACH).tolist():
+            span = links.span[link]
+            route = listed(
+                network.spans[step].id for step in problem.routes[working.route[links.lightpath[link]]]
+            )
+            return NoDesignError(
+                f"if span {network.spans[span].id} is cut, the lightpath over {route} is beyond reach one span after "
+                f"{network.nodes[nodes[span]].id}, where {problem.architecture} cannot regenerate it",
+                "Allow converters at the cut with `architecture=wWPpWPaR`, or ease the reach.",
+            )
+    return None
+
+
+def blocked(network: Network, demands: tuple[Demand, ...], problem: Problem, lightpath: int) -> NoDesignError:
     """For a lightpath that first-fit could not place."""
     index = int(np.searchsorted(np.cumsum(problem.wanted), lightpath, side="right"))
-    demand, route = network.demands[index], problem.routes[problem.first_route[index]]
+    demand, route = demands[index], problem.routes[problem.first_route[index]]
     return NoDesignError(
         f"first-fit finds no wavelength for a lightpath from {demand.a} to {demand.b} that is free on all of "
         f"{listed(network.spans[span].id for span in route)}",
@@ -141,6 +204,9 @@ def no_room(network: Network, problem: Problem, options: DesignOptions) -> NoDes
     }
     remedies = [_MORE_CHANNELS] * bool(fullest)
     remedies += [f"raise {option}" for option, value in limits.items() if value is not None]
+    remedies += ["ease the reach"] * (options.reach is not None) + ["drop some `risks`"] * bool(
+        problem.rules.groups
+    )
     remedies += ["let `joint` choose the working wavelengths"] * (
         problem.architecture.fixed_cycles and not options.joint
     )
@@ -149,7 +215,8 @@ def no_room(network: Network, problem: Problem, options: DesignOptions) -> NoDes
     ] * problem.architecture.fixed_cycles
     remedy = ", or ".join(remedies)
     return NoDesignError(
-        "no set of allowed cycles protects every span within the channels that working lightpaths leave free"
+        f"no set of allowed cycles protects every span{' and risk group' * bool(problem.rules.groups)} "
+        "within the channels that working lightpaths leave free"
         + (f"; the spans fullest of working lightpaths are {shares}" if fullest else ""),
         f"{remedy[:1].upper()}{remedy[1:]}.",
     )

@@ -1,7 +1,8 @@
 """The routes that a demand may take."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import islice, product
 
 import networkx as nx
 
@@ -40,15 +41,25 @@ class Router:
             route.append(span)
         return tuple(route)
 
-    def eligible(self, source: int, target: int, count: int | None) -> list[Route]:
-        """Every route of the least length (up to MAX_ROUTES), and then the next until there are `count`."""
-        routes = dict.fromkeys([self.shortest(source, target)])
-        routes.update(dict.fromkeys(islice(self._ties(source, target, (), {source}), MAX_ROUTES)))
-        if count is not None:
-            longer = self._by_length(source, target)
-            while len(routes) < count and (route := next(longer, None)) is not None:
+    def eligible(
+        self, ends: list[tuple[int, int]], count: int | None, out_of_time: Callable[[], bool] = lambda: False
+    ) -> tuple[list[list[Route]], bool]:
+        """For each pair, every route of the least length (up to MAX_ROUTES), and then the next until it has `count`.
+
+        Also says whether there was time for them all. Each pair gets its second route before any gets its third.
+        """
+        found = [dict.fromkeys([self.shortest(*pair)]) for pair in ends]
+        longer = [self._by_length(*pair) for pair in ends]
+        for wanted, (pair, routes, others) in product(
+            range(1, (count or 1) + 1), zip(ends, found, longer, strict=True)
+        ):
+            if out_of_time():
+                return [list(each)[:MAX_ROUTES] for each in found], False
+            if wanted == 1:
+                routes.update(dict.fromkeys(islice(self._ties(pair[0], pair[1], (), {pair[0]}), MAX_ROUTES)))
+            while len(routes) < wanted and (route := next(others, None)) is not None:
                 routes[route] = None
-        return list(routes)[:MAX_ROUTES]
+        return [list(each)[:MAX_ROUTES] for each in found], True
 
     def _distances_to(self, target: int) -> dict[int, int]:
         if target not in self._distances:
@@ -88,11 +99,14 @@ class Router:
         return False
 
     def _by_length(self, source: int, target: int) -> Iterator[Route]:
-        # Yen's algorithm needs a simple graph, so each span becomes a node between its two ends.
-        offset = self._graph.node_count
+        for path in nx.shortest_simple_paths(self._split, source, target, weight="weight"):
+            yield tuple(node - self._graph.node_count for node in path[1::2])
+
+    @cached_property
+    def _split(self) -> "nx.Graph[int]":
+        """Yen's algorithm needs a simple graph, so each span becomes a node between its two ends."""
         split: nx.Graph[int] = nx.Graph()
         for span, ends in enumerate(self._graph.ends):
             for end in ends:
-                split.add_edge(end, offset + span, weight=self._weights[span])
-        for path in nx.shortest_simple_paths(split, source, target, weight="weight"):
-            yield tuple(node - offset for node in path[1::2])
+                split.add_edge(end, self._graph.node_count + span, weight=self._weights[span])
+        return split

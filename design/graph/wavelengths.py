@@ -18,12 +18,14 @@ class BlockedError(Exception):
 class Spectrum:
     """The channels taken on each span. Spans marked `growable` gain a fibre pair when that is the only way."""
 
-    def __init__(self, wavelengths: int, fibers: Ints, growable: Bools | None = None) -> None:
+    def __init__(self, taken: Ints, fibers: Ints, growable: Bools | None = None) -> None:
+        """`taken` counts the channels in use so far, by wavelength and span."""
         self.fibers: list[int] = fibers.tolist()
         self._growable = growable if growable is not None else np.zeros(len(fibers), dtype=bool)
-        self._wavelengths = wavelengths
-        self._taken = [[0] * wavelengths for _ in self.fibers]
-        self._full = [0] * len(self.fibers)  # one bit per wavelength
+        self._wavelengths = len(taken)
+        self._taken: list[list[int]] = taken.T.tolist()
+        full = np.packbits(taken >= fibers, axis=0, bitorder="little").T
+        self._full = [int.from_bytes(bits.tobytes(), "little") for bits in full]  # one bit per wavelength
 
     def take(self, route: Route, wavelength: int) -> None:
         for span in route:

@@ -6,27 +6,22 @@ one of them is. Balas, "The prize collecting traveling salesman problem", 1989, 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pulp
 from scipy import sparse
 
-from design.graph.cycles import (
-    APART,
-    ARCS,
-    CONVERTED_ARCS,
-    ON_RING,
-    RELATION_COUNT,
-    STRADDLING,
-    USES,
-    CycleRules,
-)
+from design.graph.cycles import CycleRules
 from design.graph.flows import MaxFlow
 from design.graph.indexed import Floats, Graph, Ints, membership
+from design.graph.relations import APART, ARCS, CONVERTED_ARCS, ON_RING, RELATION_COUNT, STRADDLING, USES
+from design.ilp.places import Places
 from design.ilp.program import Program
-from design.ilp.statement import Expression, Statement
+from design.ilp.statement import Expression, Row, Statement
 
+Directions = dict[tuple[int, int], Expression]  # by span and the node that it is left from
 Cut = tuple[int, tuple[int, ...]]  # a span, and all the spans of a cut set between its ends
 
 
@@ -34,66 +29,113 @@ Cut = tuple[int, tuple[int, ...]]  # a span, and all the spans of a cut set betw
 class CycleProgram:
     """The first variables are `on[j]` for each span, then `between[j]` (both its ends are on the ring).
 
-    `relations` turns a solution into the weight of each span and relation.
+    `relations` turns a solution into the weight of each place and relation.
     """
 
     program: Program
     relations: sparse.csr_array
+    span_count: int
 
     def cut_rows(self, cuts: list[Cut]) -> tuple[sparse.csr_array, Floats, Floats]:
         """Subtour elimination: a ring through both ends of a span uses two spans of any cut set between them."""
-        span_count, width = self.relations.shape[0] // RELATION_COUNT, self.program.width
+        span_count, width = self.span_count, self.program.width
         crossings = membership((crossing for _, crossing in cuts), width)
         between = membership(([span_count + span] for span, _ in cuts), width)
         return (crossings - 2 * between).tocsr(), np.zeros(len(cuts)), np.full(len(cuts), np.inf)
 
 
-def state_cycle(rules: CycleRules, timed: list[int], straddling_costs: bool) -> CycleProgram:
+def state_cycle(
+    rules: CycleRules, timed: list[int], straddling_costs: bool, summed: bool = False
+) -> CycleProgram:
     """The arcs of the `timed` spans are held to the deadline. All other arcs are taken to meet it.
 
     Unless `straddling_costs`, a ring may overlook a span that straddles it, which it never gains by.
+    With `summed`, only the rows that any sum of cycles satisfies are stated.
     """
-    graph = rules.graph
-    spans = range(graph.span_count)
-    statement = Statement(graph.span_count, 1)
-    on = [statement.variable(f"on_{span}", integer=True) for span in spans]
-    between = [statement.variable(f"between_{span}") for span in spans]
-    visited = [statement.variable(f"visited_{node}", integer=True) for node in range(graph.node_count)]
-    for node, neighbours in enumerate(graph.neighbours):
-        statement.require(
-            pulp.lpSum(on[span] for span, _ in neighbours) == 2 * visited[node], f"degree_{node}"
-        )
-    for span, (a, b) in enumerate(graph.ends):
-        statement.require(on[span] <= between[span], f"on_{span}")
-        statement.require(between[span] <= visited[a], f"a_{span}")
-        statement.require(between[span] <= visited[b], f"b_{span}")
-        if straddling_costs:
-            statement.require(between[span] >= visited[a] + visited[b] - 1, f"both_{span}")
-    if rules.max_hops is not None:
-        statement.require(pulp.lpSum(on) <= rules.max_hops, "hops")
-    if rules.max_km is not None:
-        statement.require(
-            pulp.lpSum(on[span] * float(graph.length_km[span]) for span in spans) <= rules.km_limit, "km"
-        )
+    graph, statement = rules.graph, Statement(Places.plain(rules, 1))
+    spans, variable = range(graph.span_count), statement.variable
+    on = [variable(f"on_{span}", integer=True) for span in spans]
+    between = [variable(f"between_{span}") for span in spans]
+    visited = [variable(f"visited_{node}", integer=True) for node in range(graph.node_count)]
+    rows = list(_ring(graph, on, between, visited, straddling_costs))
+    rows += [] if summed else _limits(rules, on)
     weights = {(span, ON_RING): 1 * on[span] for span in spans}
     weights |= {(span, STRADDLING): between[span] - on[span] for span in spans}
-    if timed:
-        directed = _orient(statement, graph, on)
-        for span in timed:
-            chosen = _timed_relation(statement, rules, span, directed)
-            statement.require(pulp.lpSum(chosen.values()) == between[span], f"relation_{span}")
-            statement.require(_weighted(USES, chosen) == on[span], f"uses_{span}")
-            weights |= {(span, relation): 1 * variable for relation, variable in chosen.items()}
-    model = statement.minimise(pulp.lpSum(on), 0)
+    directed = _orient(statement, graph, on, rows) if timed else {}
+    chosen = {}
+    for span in dict.fromkeys([*timed, *rules.partners.ravel().tolist()]):
+        chosen[span] = {
+            relation: variable(f"relation_{span}_{relation}", integer=span in timed)
+            for relation in range(RELATION_COUNT)
+            if relation != APART
+            and (rules.converters_slow_arcs or ARCS[relation] == CONVERTED_ARCS[relation])
+        }
+        rows += _in_time(statement, rules, span, chosen[span], directed) if span in timed else []
+        rows.append(Row(f"relation_{span}", pulp.lpSum(chosen[span].values()) == between[span]))
+        rows.append(Row(f"uses_{span}", _weighted(USES, chosen[span]) == on[span]))
+        weights |= {(span, relation): 1 * share for relation, share in chosen[span].items()}
+    rows += _shared_risks(rules, chosen, visited, summed)
+    most_regenerators = 0
+    if (share := rules.least_regenerators) is not None and not summed:
+        count, most_regenerators = variable("regenerators", integer=True), graph.node_count
+        rows.append(Row("reach", count >= _sum_of(share, on) - float(share.max()) - 1 - 1e-6))
+        weights[graph.span_count, ON_RING] = 1 * count  # they cost the same at any node
+    model = statement.minimise(pulp.lpSum(on), rows, 0, np.zeros((1, graph.span_count), dtype=bool))
     column = {name: index for index, name in enumerate(model.names)}
-    relations = sparse.dok_array((graph.span_count * RELATION_COUNT, model.base.width))
-    for (span, relation), expression in weights.items():
-        for variable, weight in expression.items():
-            relations[span * RELATION_COUNT + relation, column[variable.name]] = weight
-    return CycleProgram(replace(model.base, upper=np.ones(model.base.width)), relations.tocsr())
+    relations = sparse.dok_array((model.relation_cost.size, model.base.width))
+    for (place, relation), expression in weights.items():
+        for each, weight in expression.items():
+            relations[place * RELATION_COUNT + relation, column[each.name]] = weight
+    upper = np.where(model.names == "regenerators", most_regenerators, 1.0)
+    return CycleProgram(replace(model.base, upper=upper), relations.tocsr(), graph.span_count)
 
 
-def _orient(statement: Statement, graph: Graph, on: list[Expression]) -> dict[tuple[int, int], Expression]:
+def _ring(
+    graph: Graph, on: list[Expression], between: list[Expression], visited: list[Expression], exactly: bool
+) -> Iterator[Row]:
+    for node, neighbours in enumerate(graph.neighbours):
+        yield Row(f"degree_{node}", pulp.lpSum(on[span] for span, _ in neighbours) == 2 * visited[node])
+    for span, (a, b) in enumerate(graph.ends):
+        yield Row(f"on_{span}", on[span] <= between[span])
+        yield Row(f"a_{span}", between[span] <= visited[a])
+        yield Row(f"b_{span}", between[span] <= visited[b])
+        if exactly:
+            yield Row(f"both_{span}", between[span] >= visited[a] + visited[b] - 1)
+
+
+def _limits(rules: CycleRules, on: list[Expression]) -> Iterator[Row]:
+    if rules.max_hops is not None:
+        yield Row("hops", pulp.lpSum(on) <= rules.max_hops)
+    if rules.max_km is not None:
+        yield Row("km", _sum_of(rules.graph.length_km, on) <= rules.km_limit)
+
+
+def _shared_risks(
+    rules: CycleRules, chosen: dict[int, dict[int, Expression]], visited: list[Expression], summed: bool
+) -> Iterator[Row]:
+    """Two spans that fail together get two arcs between them, less one for each that is on the ring.
+
+    So do any number of them that meet at one node, since the ring has two channels there.
+    """
+    ends = rules.graph.ends
+    claimed = {span: _weighted(ARCS + USES, relations) for span, relations in chosen.items()}
+    for number, group in enumerate(rules.groups):
+        for node in dict.fromkeys(node for span in group for node in ends[span]):
+            if (
+                len(meeting := [claimed[span] for span in group if node in ends[span] and span in claimed])
+                > 1
+            ):
+                yield Row(f"meet_{number}_{node}", pulp.lpSum(meeting) <= 2 * visited[node])
+    for one, other in [] if summed else rules.partners.tolist():
+        if not {*ends[one]} & {*ends[other]}:
+            yield Row(f"pair_{one}_{other}", claimed[one] + claimed[other] <= 2)
+
+
+def _sum_of(per_span: Floats, on: list[Expression]) -> Expression:
+    return pulp.lpSum(used * size for used, size in zip(on, per_span.tolist(), strict=True))
+
+
+def _orient(statement: Statement, graph: Graph, on: list[Expression], rows: list[Row]) -> Directions:
     """A direction of travel round the ring: a variable for each span and the node that it is left from."""
     leaves = {
         (span, node): statement.variable(f"leaves_{span}_{node}", integer=True)
@@ -101,35 +143,36 @@ def _orient(statement: Statement, graph: Graph, on: list[Expression]) -> dict[tu
         for node in ends
     }
     for span, (a, b) in enumerate(graph.ends):
-        statement.require(leaves[span, a] + leaves[span, b] == on[span], f"direction_{span}")
+        rows.append(Row(f"direction_{span}", leaves[span, a] + leaves[span, b] == on[span]))
     for node, neighbours in enumerate(graph.neighbours):
         if neighbours:
             balance = pulp.lpSum(leaves[span, node] - leaves[span, beyond] for span, beyond in neighbours)
-            statement.require(balance == 0, f"balance_{node}")
+            rows.append(Row(f"balance_{node}", balance == 0))
     return leaves
 
 
-def _timed_relation(
-    statement: Statement, rules: CycleRules, span: int, directed: dict[tuple[int, int], Expression]
-) -> dict[int, Expression]:
+def _in_time(
+    statement: Statement, rules: CycleRules, span: int, chosen: dict[int, Expression], directed: Directions
+) -> list[Row]:
     assert rules.max_arc_km is not None and rules.max_converted_arc_km is not None
-    slower = rules.converters_slow_arcs
-    chosen = {
-        relation: statement.variable(f"relation_{span}_{relation}", integer=True)
-        for relation in range(RELATION_COUNT)
-        if relation != APART and (slower or ARCS[relation] == CONVERTED_ARCS[relation])
-    }
     tables = [(ARCS, rules.max_arc_km[span]), (CONVERTED_ARCS, rules.max_converted_arc_km[span])]
-    a, b = rules.graph.ends[span]
-    for kind, (table, limit_km) in enumerate(tables[: 1 + slower]):
+    rows: list[Row] = []
+    for kind, (table, limit_km) in enumerate(tables[: 1 + rules.converters_slow_arcs]):
         arcs = [
             _arc_within(
-                statement, rules.graph, f"{span}_{kind}_{source}", span, source, float(limit_km), directed
+                statement,
+                rules.graph,
+                f"{span}_{kind}_{source}",
+                span,
+                source,
+                float(limit_km),
+                directed,
+                rows,
             )
-            for source in (a, b)
+            for source in rules.graph.ends[span]
         ]
-        statement.require(_weighted(table, chosen) <= pulp.lpSum(arcs), f"arcs_{span}_{kind}")
-    return chosen
+        rows.append(Row(f"arcs_{span}_{kind}", _weighted(table, chosen) <= pulp.lpSum(arcs)))
+    return rows
 
 
 def _arc_within(
@@ -139,7 +182,8 @@ def _arc_within(
     span: int,
     source: int,
     limit_km: float,
-    directed: dict[tuple[int, int], Expression],
+    directed: Directions,
+    rows: list[Row],
 ) -> Expression:
     """1 only if following the ring from one end of the span reaches the other within the limit."""
     if math.isinf(limit_km):
@@ -155,13 +199,12 @@ def _arc_within(
             and graph.distance_km[source, node] + length_km + graph.distance_km[beyond, target] <= limit_km
         ):
             flow = statement.variable(f"flow_{name}_{step}_{node}")
-            statement.require(flow <= along, f"flow_{name}_{step}_{node}")
+            rows.append(Row(f"flow_{name}_{step}_{node}", flow <= along))
             net_outflow.setdefault(node, []).append(flow)
             net_outflow.setdefault(beyond, []).append(-1 * flow)
             travelled.append(length_km * flow)
-    for node, flows in net_outflow.items():
-        statement.require(pulp.lpSum(flows) == 0, f"through_{name}_{node}")
-    statement.require(pulp.lpSum(travelled) <= 0, f"within_{name}")
+    rows += (Row(f"through_{name}_{node}", pulp.lpSum(flows) == 0) for node, flows in net_outflow.items())
+    rows.append(Row(f"within_{name}", pulp.lpSum(travelled) <= 0))
     return in_time
 
 

@@ -1,197 +1,218 @@
-"""The models of Schupke, Scheffel and Grover (2003), one function per family of equations.
+"""The models of Schupke, Scheffel and Grover (2003), doi:10.1023/A:1025675204127: one function to an equation.
 
-The joint equations differ from the non-joint ones only in that the working links are variables, and the VWP
-ones in that a span's wavelengths are pooled, so each function serves several equation numbers.
+    i, j  spans       n  nodes       k  wavelengths       p  cycles       d  demands       r  routes
+
+    m[j]        km of span j                    delta[p,j]  1 if cycle p runs along span j      (USES)
+    f[j], K     fibre pairs, and wavelengths    x[p,i]      arcs that p offers to span i        (ARCS)
+    alpha       km that one converter costs     s[p,k]      copies of cycle p on wavelength k
+    u[d]        lightpaths wanted               w[j,k]      working links on span j, wavelength k
+    w[r,k]      lightpaths on route r           c[i,k], c[n]  converters, here counted in pairs
+
+`v.cycles(x, i, k)` is the sum over p of x[p,i] s[p,k], and without k it is the sum over k too. In the joint
+equations w[j,k] is the sum of w[r,k] over the routes through j, and in the VWP ones the wavelengths are pooled into
+one *band*, so each function serves several equation numbers.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 import pulp
 
-from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES
-from design.graph.indexed import Ints
+from design.graph.indexed import Ints, Route
+from design.graph.relations import ARCS, CONVERTED_ARCS, STRADDLES, USES
+from design.ilp.kept_cycles import with_kept_cycles
 from design.ilp.model import Model
-from design.ilp.problem import Problem, WorkingLayer
-from design.ilp.statement import Expression, Statement
-
-PAIR = 2  # a converter changes one direction, so a lightpath takes two
-
-
-@dataclass(frozen=True)
-class _Links:
-    """Working links by span and band, as numbers or as sums of route variables. Empty bands are left out."""
-
-    on_band: list[dict[int, Expression]]
-    bands: int
-    detour_km: Expression = 0
-
-    def on(self, span: int) -> Expression:
-        return pulp.lpSum(self.on_band[span].values())
+from design.ilp.statement import Expression, Row
+from design.ilp.variables import Variables
+from design.problem.problem import PAIR, Problem
+from design.problem.solution import WorkingLayer
 
 
 def state_model(problem: Problem, working: WorkingLayer | None, averaged: bool = False) -> Model:
     """The model for given working lightpaths or, with None, the joint one. Its objective is the total cost.
 
-    `averaged` adds up each family over the wavelengths. In a joint model they are alike, so the LP is unchanged.
+    `averaged` adds up each family over the wavelengths. Where they are alike, that leaves the LP unchanged.
     """
-    working_bands = problem.wavelengths if problem.working_has_wavelengths and not averaged else 1
-    cycle_bands = problem.wavelengths if problem.cycles_have_wavelengths and not averaged else 1
-    statement = Statement(problem.graph.span_count, cycle_bands)
-    if working is None:
-        links = carry_every_demand(statement, problem, working_bands)
-    else:
-        links = _given_links(problem, working, working_bands)
-    if problem.architecture.converts:
-        offer_enough_arcs(statement, problem, links)
-    stay_within_channels(statement, problem, links)
-    converters = held_converters(statement, problem, links) + pooled_converters(statement, problem, links)
+    v = Variables(problem, working, averaged)
     working_km = problem.least_working_km if working is None else problem.working_km(working)
-    model = statement.minimise(total_cost(statement, problem, links, converters), working_km)
-    dearest_cycle = model.relation_cost.max(axis=1).sum()
-    return model.with_penalty(
-        2 * float(dearest_cycle + problem.route_km.max() + 2 * PAIR * problem.alpha) + 1
-    )
+    model = v.statement.minimise(total_cost(problem, v), _rows(problem, v), working_km, v.full())
+    return with_kept_cycles(model, problem).with_penalty(_penalty(problem, model))
 
 
-def total_cost(statement: Statement, problem: Problem, links: _Links, converters: Expression) -> Expression:
-    """Equations 1, 7, 14 and 17, less the working km that every design has."""
-    lengths_km = problem.graph.length_km.tolist()
-    protection_km = pulp.lpSum(km * statement.cycles(USES, span) for span, km in enumerate(lengths_km))
-    return links.detour_km + protection_km + problem.alpha * converters
-
-
-def carry_every_demand(statement: Statement, problem: Problem, bands: int) -> _Links:
-    """Equations 8 and 18."""
-    crossing: list[dict[int, list[Expression]]] = [{} for _ in range(problem.graph.span_count)]
-    carrying: list[list[Expression]] = [[] for _ in problem.wanted]
-    detours = []
-    detour_km = (problem.route_km - problem.route_km[problem.first_route[problem.route_demand]]).tolist()
-    for route, (spans, demand) in enumerate(zip(problem.routes, problem.route_demand.tolist(), strict=True)):
-        for band in range(bands):
-            lightpaths = statement.variable(f"w_{route}_{band}", integer=True, band=band, route=route)
-            carrying[demand].append(lightpaths)
-            if detour_km[route] > 1e-7:
-                detours.append(detour_km[route] * lightpaths)
-            for span in spans:
-                crossing[span].setdefault(band, []).append(lightpaths)
-    for demand, wanted in enumerate(problem.wanted.tolist()):
-        uncarried = statement.variable(f"uncarried_{demand}", artificial=True)
-        statement.require(pulp.lpSum(carrying[demand]) + uncarried == wanted, f"eq8_{demand}")
-    on_band = [{band: pulp.lpSum(routes) for band, routes in span.items()} for span in crossing]
-    return _Links(on_band, bands, pulp.lpSum(detours))
-
-
-def offer_enough_arcs(statement: Statement, problem: Problem, links: _Links) -> None:
-    """Equations 2, 9, 15 and 19."""
-    for span in _spans_to_protect(problem, links):
-        arcs = statement.cycles(ARCS, span)
-        if problem.rules.converters_slow_arcs:
-            arcs = arcs - _arcs_too_slow(statement, links, span)
-        unprotected = statement.variable(f"unprotected_{span}", artificial=True)
-        statement.require(arcs + unprotected >= links.on(span), f"eq2_{span}")
-
-
-def _arcs_too_slow(statement: Statement, links: _Links, span: int) -> Expression:
-    """Arcs that meet the deadline only unconverted, beyond the lightpaths of their own wavelength."""
-    wasted = []
-    for band in range(len(statement.barred)):
-        wasted.append(statement.variable(f"slow_{span}_{band}", band=band))
-        direct_only = statement.cycles(ARCS - CONVERTED_ARCS, span, band)
-        matching = links.on_band[span].get(band, 0)
-        statement.require(wasted[-1] + matching >= direct_only, f"deadline_{span}_{band}", band)
-    return pulp.lpSum(wasted)
-
-
-def stay_within_channels(statement: Statement, problem: Problem, links: _Links) -> None:
-    """Equations 3 and 10, or with cycles that need no one wavelength 16, 20 and 21."""
-    bands = len(statement.barred)
-    for span, fibers in enumerate(problem.fibers.tolist()):
-        if math.isinf(fibers):
-            continue
-        channels = fibers * problem.wavelengths / bands
-        for band in range(bands):
-            working = links.on(span) if links.bands > bands else links.on_band[span].get(band, 0)
-            if isinstance(working, int) and working >= channels:
-                statement.barred[band, span] = True
-            else:
-                spare = statement.cycles(USES, span, band)
-                name = f"eq3_{span}_{band}" if bands > 1 else f"eq16_{span}"
-                statement.require(spare + working <= channels, name, band)
-        if links.bands > bands:
-            for band, working in links.on_band[span].items():
-                if not isinstance(working, int):
-                    statement.require(working <= fibers, f"eq20_{span}_{band}", band)
-
-
-def held_converters(statement: Statement, problem: Problem, links: _Links) -> Expression:
-    """The converter term of equations 14 and 17, and its like for a VWP working layer."""
-    architecture, spans = problem.architecture, range(problem.graph.span_count)
-    per_cycle = PAIR * USES * (not architecture.fixed_cycles)
-    if architecture.converts_second_arc and not problem.share_converters:
-        per_cycle = per_cycle + 2 * PAIR * STRADDLES
-    held = pulp.lpSum(statement.cycles(per_cycle, span) for span in spans)
-    if not architecture.fixed_working:
-        held += PAIR * pulp.lpSum(links.on(span) for span in spans)
-    return held
-
-
-def pooled_converters(statement: Statement, problem: Problem, links: _Links) -> Expression:
-    """Equations 5, 6, 12 and 13: a node's pool is what the worst cut of one of its spans takes."""
-    pairs_at: dict[int, Expression] = {}
-    for span in _spans_to_protect(problem, links):
-        converted = converted_lightpaths(statement, problem, links, span)
-        for node in problem.graph.ends[span] if converted else ():
-            if node not in pairs_at:
-                pairs_at[node] = statement.variable(f"pairs_{node}", integer=True)
-            statement.require(pairs_at[node] >= pulp.lpSum(converted), f"eq6_{node}_{span}")
-    return PAIR * pulp.lpSum(pairs_at.values())
-
-
-def converted_lightpaths(
-    statement: Statement, problem: Problem, links: _Links, span: int
-) -> list[Expression]:
-    """Equations 4 and 11: the lightpaths that take converters from the pool when this span is cut."""
-    architecture = problem.architecture
-    if architecture.always_converts:
-        return [links.on(span)]
-    if problem.share_converters:
-        second_arcs = statement.variable(f"second_{span}")
-        first_arcs = statement.cycles(np.minimum(ARCS, 1), span)
-        statement.require(second_arcs + first_arcs >= links.on(span), f"share_{span}")
-        return [second_arcs]
-    if not problem.architecture.wavelengths_matter:
-        return []
-    unmatched = []
-    for band, working in links.on_band[span].items():
-        unmatched.append(
-            statement.variable(
-                f"c_{span}_{band}", band=band, unmatched_span=span, artificial=not architecture.converts
-            )
+def _rows(problem: Problem, v: Variables) -> Iterator[Row]:
+    yield from carry_every_demand(problem, v)
+    yield from keep_wavelengths(problem, v)
+    for span in v.unprotected:
+        yield from count_arcs_too_slow(v, span)
+        yield offer_enough_arcs(v, span)
+    full = v.full()
+    for span in np.flatnonzero(np.isfinite(problem.fibers)).tolist():
+        yield from (
+            stay_within_channels(problem, v, span, k) for k in np.flatnonzero(~full[:, span]).tolist()
         )
-        matching = statement.cycles(_usable_arcs(problem, span, working), span, band)
-        statement.require(unmatched[-1] + matching >= working, f"eq4_{span}_{band}", band)
-    return [] if not architecture.converts else unmatched
+        yield from keep_working_links_apart(problem, v, span)
+    for number, failure in enumerate(problem.failures):
+        if len(failure) == 1 and number in v.unmatched:
+            yield from count_second_arcs(v, number)
+            yield from count_unmatched(problem, v, number)
+        yield from size_pools(problem, v, failure, number)
+    yield from equip_enough_fibers(problem, v)
+    yield from keep_pools(problem, v)
 
 
-def _usable_arcs(problem: Problem, span: int, working: Expression) -> Ints:
-    """A cycle's arcs, but no more than there can be lightpaths of its wavelength to take them.
+def total_cost(problem: Problem, v: Variables) -> Expression:
+    """Equations 1, 7, 14 and 17, less the working km that every design has.
 
-    No integer solution is lost, and the LP can no longer match a whole lightpath with half a cycle.
+    sum m[j] w[j,k]  +  sum m[j] delta[p,j] s[p,k]  +  alpha (the sum of all pools)
     """
-    room = problem.fibers[span] - USES
-    usable: Ints = np.minimum(ARCS, np.minimum(room, working) if isinstance(working, int) else room).astype(
-        int
+    detour_km = problem.route_km - problem.route_km[problem.first_route[problem.route_demand]]
+    detours = pulp.lpSum(
+        km * pulp.lpSum(w) for km, w in zip(detour_km.tolist(), v.lightpaths, strict=False) if km > 1e-7
     )
-    return usable
+    protection_km = pulp.lpSum(
+        km * v.cycles(USES, j) for j, km in enumerate(problem.graph.length_km.tolist())
+    )
+    pools = (
+        int(kept) + v.added_converters[n] if kept else pool(problem, v, n)
+        for n, kept in enumerate(problem.kept.pools)
+    )
+    return detours + protection_km + problem.alpha * pulp.lpSum(pools)
 
 
-def _given_links(problem: Problem, working: WorkingLayer, bands: int) -> _Links:
-    links = problem.links(working)
-    by_span = (links if bands > 1 else links.sum(axis=0, keepdims=True)).T.tolist()
-    return _Links([{band: count for band, count in enumerate(span) if count} for span in by_span], bands)
+def pool(problem: Problem, v: Variables, n: int) -> Expression:
+    """The converters that node n needs: 2 c[n] for the worst failure, and what it holds at all times.
+
+    Each regenerator holds 2. So do VWP cycles, as in equations 14 and 17, which with this summed over the nodes are
+
+    2 sum delta[p,j] s[p]  +  2 sum (x[p,j] - delta[p,j]) s[p]
+    """
+    regenerated = [v.on_route[r] for r in problem.routes_regenerated_at[n]]
+    on_cycles = v.cycles(USES, v.places.nodes[n]) if v.places.nodes else 0
+    at_span_ends = pulp.lpSum(_held_at_each_end(problem, v, j) for j, _ in problem.graph.neighbours[n])
+    return at_span_ends + PAIR * (
+        pulp.lpSum(regenerated) + on_cycles + int(problem.kept.regenerators[n]) + v.pairs.get(n, 0)
+    )
 
 
-def _spans_to_protect(problem: Problem, links: _Links) -> list[int]:
-    return [span for span, bands in enumerate(links.on_band) if bands and problem.protected[span]]
+def _held_at_each_end(problem: Problem, v: Variables, j: int) -> Expression:
+    architecture = problem.architecture
+    if problem.fully_equipped:
+        return problem.wavelengths * _fibers(problem, v, j)
+    per_cycle = USES * (not architecture.fixed_cycles)
+    for_straddling = PAIR * STRADDLES * (architecture.converts_second_arc and not problem.share_converters)
+    return v.cycles(per_cycle + for_straddling, j) + (0 if architecture.fixed_working else v.on(j))
+
+
+def carry_every_demand(problem: Problem, v: Variables) -> Iterator[Row]:
+    """Equations 8 and 18:  the sum of w[r,k] over the routes of d and all k  =  u[d]"""
+    ends = [*problem.first_route.tolist(), len(problem.routes)]
+    for d, uncarried in enumerate(v.uncarried):
+        carried = pulp.lpSum(v.on_route[ends[d] : ends[d + 1]])
+        yield Row(f"eq8_{d}", carried + uncarried == int(problem.wanted[d]))
+
+
+def offer_enough_arcs(v: Variables, i: int) -> Row:
+    """Equations 2, 9, 15 and 19:  sum x[p,i] s[p,k]  >=  sum w[i,k]"""
+    arcs = v.cycles(ARCS, i) - pulp.lpSum(v.too_slow[i])
+    return Row(f"eq2_{i}", arcs + v.unprotected[i] >= v.on(i))
+
+
+def stay_within_channels(problem: Problem, v: Variables, j: int, k: int) -> Row:
+    """Equations 3 and 10:  w[j,k] + sum delta[p,j] s[p,k]  <=  f[j].  In 16 and 21, both sides are summed over k."""
+    channels = float(problem.fibers[j]) * problem.wavelengths / v.bands
+    name = f"eq3_{j}_{k}" if v.bands > 1 else f"eq16_{j}"
+    return Row(name, v.cycles(USES, j, k) + v.sharing(j, k) <= channels, k)
+
+
+def keep_working_links_apart(problem: Problem, v: Variables, j: int) -> Iterator[Row]:
+    """Equation 20, where 3 or 10 does not imply it:  w[j,k]  <=  f[j]"""
+    for k, links in v.links[j].items() if v.lightpaths and v.working_bands > v.bands else ():
+        yield Row(f"eq20_{j}_{k}", links <= float(problem.fibers[j] - problem.kept.cycle_channels[k, j]), k)
+
+
+def count_unmatched(problem: Problem, v: Variables, i: int) -> Iterator[Row]:
+    """Equations 4 and 11:  c[i,k]  >=  w[i,k] - sum x[p,i] s[p,k].  For netWP, c is 0.
+
+    Under a reach, this holds for each set of those links and the arcs that they can take: see `places`.
+    """
+    for k, unmatched in v.unmatched[i].items():
+        for number, (place, links, most) in enumerate(v.sets(i, k)):
+            arcs = v.cycles(_arcs_up_to(np.minimum(most, problem.fibers[i] - USES)), place, k)
+            yield Row(f"eq4_{i}_{k}" + f"_{number}" * (number > 0), unmatched + arcs >= links, k)
+
+
+def _arcs_up_to(lightpaths: Ints) -> Ints:
+    """x, but no more than there can be lightpaths to take: the LP then cannot match one with half a cycle."""
+    capped: Ints = np.minimum(ARCS, lightpaths).astype(int)
+    return capped
+
+
+def size_pools(problem: Problem, v: Variables, failure: Route, number: int) -> Iterator[Row]:
+    """Equations 5 and 6, 12 and 13:  c[n]  >=  the sum of c[i,k] over all k and the failed spans i at n."""
+    for n, spans in problem.ends_of(failure).items():
+        converted = [_converted(problem, v, i) for i in spans if i in v.unmatched]
+        if n in v.pairs and len(converted) >= min(2, len(failure)):
+            yield Row(f"eq6_{n}_{number}", v.pairs[n] >= pulp.lpSum(converted))
+
+
+def _converted(problem: Problem, v: Variables, i: int) -> Expression:
+    if problem.architecture.always_converts:
+        return v.on(i)
+    return v.second_arcs[i] if problem.share_converters else pulp.lpSum(v.unmatched[i].values())
+
+
+# The rest are not in the paper.
+
+
+def count_second_arcs(v: Variables, i: int) -> Iterator[Row]:
+    """With shared converters:  second arcs in use  >=  sum w[i,k] - sum min(x[p,i], 1) s[p]"""
+    if i in v.second_arcs:
+        yield Row(f"share_{i}", v.second_arcs[i] + v.cycles(np.minimum(ARCS, 1), i) >= v.on(i))
+
+
+def count_arcs_too_slow(v: Variables, i: int) -> Iterator[Row]:
+    """Arcs that meet the deadline only unconverted are of no use beyond the w[i,k] lightpaths that can take them."""
+    direct_only = ARCS - CONVERTED_ARCS
+    for k, wasted in enumerate(v.too_slow[i]):
+        links, offered = v.links[i].get(k, 0), v.cycles(direct_only, i, k)
+        yield Row(f"deadline_{i}_{k}", wasted + links >= offered, k)
+        for number, (place, members, _) in enumerate(v.sets(i, k) if v.places.sets else ()):
+            takers = links - members + v.cycles(direct_only, place, k)
+            yield Row(f"deadline_{i}_{k}_{number}", wasted + takers >= offered, k)
+
+
+def equip_enough_fibers(problem: Problem, v: Variables) -> Iterator[Row]:
+    """Equation 16 where f[j] is not stated but has a price, since each channel has its converters."""
+    for j in v.added_fibers:
+        yield Row(f"eq16_{j}", problem.wavelengths * _fibers(problem, v, j) >= v.cycles(USES, j) + v.on(j))
+
+
+def _fibers(problem: Problem, v: Variables, j: int) -> Expression:
+    stated = float(problem.fibers[j])
+    return stated if math.isfinite(stated) else int(problem.kept.fibers[j]) + v.added_fibers[j]
+
+
+def keep_wavelengths(problem: Problem, v: Variables) -> Iterator[Row]:
+    """A kept lightpath stays on its wavelength k:  w[r,k]  >=  1"""
+    for r, k in enumerate(
+        problem.kept.lightpath_wavelength.tolist() if v.lightpaths and v.working_bands > 1 else ()
+    ):
+        yield Row(f"kept_{r}", v.lightpaths[r][k] >= 1, k)
+
+
+def keep_pools(problem: Problem, v: Variables) -> Iterator[Row]:
+    """No pool shrinks:  the converters added at n  >=  what it needs - what it has"""
+    for n, added in v.added_converters.items():
+        yield Row(f"pool_{n}", added + int(problem.kept.pools[n]) >= pool(problem, v, n))
+
+
+def _penalty(problem: Problem, model: Model) -> float:
+    """More than it can cost to carry or protect one more lightpath, where there is room."""
+    dearest_cycle = model.relation_cost.max(axis=1).sum()
+    pairs = 2 * (not problem.fully_equipped) + max(map(len, problem.route_regenerators))
+    if problem.kept.pools.any():  # these converters are priced through rows, and not in the cycles' own cost
+        pairs += problem.graph.node_count + 2 * problem.graph.span_count
+    if problem.fully_equipped:
+        pairs += problem.wavelengths * int(np.isinf(problem.fibers).sum())
+    return 2 * float(dearest_cycle + problem.route_km.max() + PAIR * pairs * problem.alpha) + 1

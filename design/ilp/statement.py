@@ -4,29 +4,38 @@ There can be billions of cycle variables, so an equation holds a single PuLP var
 them. From those stand-ins comes one matrix, which gives any cycle its column and any dual solution its prices.
 """
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pulp
 from scipy import sparse
 
-from design.graph.cycles import RELATION_COUNT
-from design.graph.indexed import Floats, Ints
+from design.graph.indexed import Bools, Floats, Ints
+from design.graph.relations import RELATION_COUNT
 from design.ilp.model import EVERY_BAND, Model
+from design.ilp.places import Places
 from design.ilp.program import Program
 
 Expression = Any  # a PuLP variable or expression, or a number
 
 
+class Row(NamedTuple):
+    """A named constraint, and the band that it belongs to."""
+
+    name: str
+    constraint: Expression
+    band: int = EVERY_BAND
+
+
 class Statement:
     """A PuLP problem in the making. Names hold indices only, since PuLP rewrites other characters."""
 
-    def __init__(self, span_count: int, bands: int) -> None:
-        self.barred = np.zeros((bands, span_count), dtype=bool)
+    def __init__(self, places: Places) -> None:
+        self._places = places
         self._problem = pulp.LpProblem("pcycle", pulp.LpMinimize)
         self._variables: dict[str, tuple[int, bool, int, int, int, bool]] = {}
         self._sums: dict[str, tuple[Ints, int, int]] = {}
-        self._rows: list[tuple[Any, str, int]] = []
 
     def variable(
         self,
@@ -40,34 +49,36 @@ class Statement:
         self._variables[name] = (len(self._variables), integer, route, band, unmatched_span, artificial)
         return self._problem.add_variable(name, 0, None, pulp.LpInteger if integer else pulp.LpContinuous)
 
-    def cycles(self, table: Ints, span: int, band: int = EVERY_BAND) -> Expression:
-        """The sum, over the cycles p on a band, of s[p] times `table` at p's relation to the span."""
+    def cycles(self, table: Ints, place: int, band: int = EVERY_BAND) -> Expression:
+        """The sum, over the cycles p on a band, of s[p] times `table` at p's relation to the place."""
         name = f"sum{len(self._sums)}"
-        self._sums[name] = (table, span, band)
+        self._sums[name] = (table, place, band)
         return self._problem.add_variable(name, 0)
 
-    def require(self, constraint: Expression, name: str, band: int = EVERY_BAND) -> None:
-        self._rows.append((constraint, name, band))
-
-    def minimise(self, objective: Expression, offset: float) -> Model:
-        bands, span_count = self.barred.shape
+    def minimise(
+        self, objective: Expression, constraints: Iterable[Row], offset: float, barred: Bools
+    ) -> Model:
+        """`barred` marks, by band and span, where no cycle may run."""
+        rows, bands, place_count = list(constraints), len(barred), self._places.count
         plain: list[tuple[int, int, float]] = []
         summed: list[tuple[int, int, float]] = []
         tables = []
         # The objective is read as one more row, and split off below.
-        for row, expression in enumerate([*(constraint for constraint, _, _ in self._rows), objective]):
+        for number, expression in enumerate([*(row.constraint for row in rows), objective]):
             for variable, weight in expression.items():
                 if variable.name in self._sums:
-                    table, span, band = self._sums[variable.name]
-                    summed.append((row, (band % (bands + 1) * span_count + span) * RELATION_COUNT, weight))
+                    table, place, band = self._sums[variable.name]
+                    summed.append(
+                        (number, (band % (bands + 1) * place_count + place) * RELATION_COUNT, weight)
+                    )
                     tables.append(table)
                 else:
-                    plain.append((row, self._variables[variable.name][0], weight))
-        height, stride = len(self._rows) + 1, span_count * RELATION_COUNT
+                    plain.append((number, self._variables[variable.name][0], weight))
+        height, stride = len(rows) + 1, place_count * RELATION_COUNT
         matrix = _matrix(plain, np.ones((len(plain), 1)), (height, len(self._variables)))
         terms = _matrix(summed, np.array(tables), (height, (bands + 1) * stride))
-        limit = np.array([-constraint.constant for constraint, _, _ in self._rows], dtype=np.float64)
-        sense = np.array([constraint.sense for constraint, _, _ in self._rows])
+        limit = np.array([-row.constraint.constant for row in rows], dtype=np.float64)
+        sense = np.array([row.constraint.sense for row in rows])
         _, integer, route, band_of, unmatched_span, artificial = (
             np.array(list(self._variables.values()), int).reshape(-1, 6).T
         )
@@ -83,15 +94,17 @@ class Statement:
         return Model(
             base,
             terms[:-1].tocsc(),
-            terms[-1:, -stride:].toarray().reshape(span_count, RELATION_COUNT),
-            self.barred,
+            terms[-1:, -stride:].toarray().reshape(place_count, RELATION_COUNT),
+            self._places,
+            barred,
             route,
             band_of,
             unmatched_span,
+            np.full(len(route), -1),
             artificial.astype(bool),
-            np.array([band for _, _, band in self._rows], dtype=np.int64),
+            np.array([row.band for row in rows], dtype=np.int64),
             np.array(list(self._variables), dtype=object),
-            np.array([name for _, name, _ in self._rows], dtype=object),
+            np.array([row.name for row in rows], dtype=object),
         )
 
 

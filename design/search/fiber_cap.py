@@ -3,15 +3,12 @@
 Left uncapped, the optimiser would match them by laying whole fibres, which cost it nothing.
 """
 
-import math
 from contextlib import suppress
 
-import numpy as np
-
-from design.graph.cycles import USES
+from design.graph.relations import USES
 from design.graph.wavelengths import BlockedError
 from design.ilp.budget import Clock
-from design.ilp.problem import Solution, WorkingLayer
+from design.problem.solution import Solution, WorkingLayer
 from design.search import fibers
 from design.search.heuristics import greedy
 from design.search.heuristics.colouring import coloured
@@ -24,26 +21,30 @@ _MOVES = 2_000
 
 def cap_fibers(
     strategy: Strategy, uncapped: Incumbent, working: WorkingLayer, count: int, clock: Clock
-) -> tuple[Incumbent, WorkingLayer]:
-    """The problem with the fewest fibre pairs, from `count` up, in which a design is found; else the uncapped one."""
+) -> tuple[Incumbent, WorkingLayer, int]:
+    """The problem with the fewest fibre pairs, from `count` up, in which a design is found; else the uncapped one.
+
+    With it go its working layer, and the fibre count in which first-fit laid that.
+    """
     uncapped.announce("choosing fibre counts")
-    problem, first_working = uncapped.problem, working
+    problem, first, working_count = uncapped.problem, (uncapped, working, count), count
     relaxed = Incumbent(problem.pooled(), uncapped.gap)
     # Without converters, first-fit keeps to the fewest fibres: it would fill any more and leave no way round.
     refit = problem.architecture.converts
     if refit:
-        strategy.solve(relaxed, fibers.unassigned(problem), clock.share(0.2), quick=True)
+        strategy.solve(relaxed, relaxed.problem.shortest_routes(), clock.share(0.2), quick=True)
     small = problem.graph.span_count <= _MOST_SPANS_TO_SEARCH
     if relaxed.solution is not None and not small:
         channels = problem.links(working).sum(axis=0) + relaxed.solution.total(USES)
-        count = max(count, math.ceil(channels[np.isinf(problem.fibers)].max() / problem.wavelengths))
+        count = max(count, fibers.count_for(problem, channels))
     most = 8 * count + 8
     while count <= most and not clock.expired:
         if refit:
             with suppress(BlockedError):
                 working, count = fibers.first_fit(problem, count)
+                working_count = count
         trial = Incumbent(fibers.with_fibers(problem, count), gap=1)  # any design will do
-        solution = Solution.unprotected(working, problem.graph.span_count)
+        solution = Solution.unprotected(working, problem.rules)
         if relaxed.solution is not None:
             solution = coloured(trial.problem, relaxed.solution, working, clock.share(0.1), _MOVES)
         trial.offer(greedy.complete(trial.problem, solution, clock))
@@ -51,6 +52,6 @@ def cap_fibers(
             strategy.solve(trial, working, clock.share(0.15))
         capped = Incumbent(trial.problem, uncapped.gap)
         if capped.offer(trial.solution):
-            return capped, working
+            return capped, working, working_count
         count += 1 + count // 10
-    return uncapped, first_working
+    return first

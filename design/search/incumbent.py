@@ -2,9 +2,12 @@
 
 import math
 
-from design.ilp.problem import Problem, Solution
 from design.model.options import Progress
+from design.problem.evaluation import Evaluation, settled_cost
+from design.problem.problem import Problem
+from design.problem.solution import Solution
 
+_MOST_DILUTION = 4
 _ROUNDING = 1e-9  # relative error allowed to a solver's floating-point bound
 
 
@@ -25,14 +28,18 @@ class Incumbent:
         self.gap = gap
         self.solution: Solution | None = None
         self.cost = math.inf
-        self.bound = problem.least_working_km
+        self._settled_cost = settled_cost(problem)
+        self.bound = problem.least_working_km + self._settled_cost
         self.stage = "starting"
         self.working_km = problem.least_working_km
         self._relaxes, self._restricts = relaxes, restricts
 
     def offer(self, solution: Solution | None) -> bool:
         """Whether the solution is valid and the best yet."""
-        if solution is None or (cost := self.problem.cost(solution)) >= self.cost - self.tolerance:
+        if (
+            solution is None
+            or (cost := Evaluation(self.problem, solution).cost) >= self.cost - self.tolerance
+        ):
             return False
         self.solution, self.cost, self.working_km = solution, cost, self.problem.working_km(solution.working)
         if self._restricts is not None:
@@ -70,7 +77,13 @@ class Incumbent:
 
     def margin(self, cost: float) -> float:
         """The least saving, on a design of about this cost, that the search may not miss."""
-        return max(self.gap * (cost - self.working_km), self.problem.cost_step)
+        return max(self._within_gap(cost), self.problem.cost_step)
+
+    def _within_gap(self, cost: float) -> float:
+        """A cost that no choice changes counts only up to a point, or it would let a poor design pass."""
+        return self.gap * min(
+            cost - self.working_km, _MOST_DILUTION * (cost - self.working_km - self._settled_cost)
+        )
 
     @property
     def cutoff(self) -> float:
@@ -82,7 +95,7 @@ class Incumbent:
         """Whether the solution is within the gap, or is proved not to exist."""
         if self.solution is None:
             return math.isinf(self.bound)
-        return self.cost - self.bound <= self.gap * (self.cost - self.working_km) + self.tolerance
+        return self.cost - self.bound <= self._within_gap(self.cost) + self.tolerance
 
     @property
     def settled(self) -> bool:

@@ -2,7 +2,7 @@
 
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.problem import WorkingLayer
+from design.problem.solution import WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
@@ -27,7 +27,8 @@ def search_joint(
 ) -> None:
     """`working` is the non-joint working layer, if there is one. Its best design is one of the candidates."""
     problem, pool = incumbent.problem, strategy.pool
-    more_to_choose = len(problem.routes) > len(problem.wanted) or problem.working_has_wavelengths
+    new = len(problem.wanted) > problem.kept.lightpaths
+    more_to_choose = len(problem.routes) > len(problem.wanted) or (problem.working_has_wavelengths and new)
     if working is not None and not more_to_choose:
         strategy.non_joint(incumbent, working, clock)
         return
@@ -51,7 +52,7 @@ def search_joint(
         problem.fibers.max() <= _MOST_FIBERS_FOR_CONFIGURATIONS
         and len(problem.routes) <= _MOST_ROUTES_FOR_CONFIGURATIONS
     )
-    if problem.cycles_have_wavelengths and pool.complete and few_configurations:
+    if problem.cycles_have_wavelengths and pool.complete and few_configurations and not problem.kept:
         _search_configurations(strategy, incumbent, clock.share(0.85 if matter else 0.3))
     elif matter and not incumbent.settled:
         incumbent.announce("proving a bound")

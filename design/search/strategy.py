@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.highs import IntegerSolver
-from design.ilp.problem import Solution, WorkingLayer
+from design.ilp.solving import IntegerSolver
+from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool
 from design.search.exact.forced_converters import forced_converters
-from design.search.exact.kernel import Kernel
+from design.search.exact.kernel import Kernels
 from design.search.exact.packings import packed_kernels
 from design.search.heuristics import greedy
 from design.search.heuristics.colouring import coloured
@@ -21,16 +21,15 @@ from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearc
 from design.search.incumbent import Incumbent
 
 _KERNEL_NODES = 1000
+_FIRST_CYCLES, _MOST_CYCLES = 10_000, 60_000  # to enumerate, where each ring is many cycles
 _MOST_ROWS_FOR_KERNEL = 3_000  # with more, the solver spends the whole time limit on its first node
 
 
 def offer_greedy(incumbent: Incumbent, working: WorkingLayer, clock: Clock) -> None:
     """Make sure of a first design, if one is to be had without a solver."""
     problem = incumbent.problem
-    if incumbent.solution is None:
-        incumbent.offer(
-            greedy.complete(problem, Solution.unprotected(working, problem.graph.span_count), clock)
-        )
+    if incumbent.solution is None or problem.kept:
+        incumbent.offer(greedy.complete(problem, Solution.unprotected(working, problem.rules), clock))
 
 
 @dataclass(frozen=True)
@@ -58,8 +57,12 @@ class Strategy:
         unassigned = None if working is None else replace(working, wavelength=0 * working.wavelength)
         for stop_early in (True,) if quick else (True, False):
             self.solve(relaxed, unassigned, clock.share(0.8), stop_early)
-            if working is not None and problem.architecture.converts_if_required:
-                # Pooled, every lightpath matches, so the relaxation's bound is one on km alone.
+            if (
+                working is not None
+                and problem.architecture.converts_if_required
+                and not problem.kept.pools.any()
+            ):
+                # Pooled, every lightpath matches, so the relaxation's bound counts no conversion.
                 incumbent.prove(relaxed.bound + problem.alpha * forced_converters(problem, working))
             if relaxed.solution is not None and relaxed.cost < incumbent.cost:
                 solution = coloured(problem, relaxed.solution, working, clock)
@@ -89,18 +92,19 @@ class Strategy:
         prove_bound(master, generator, incumbent, clock.share(0.65), exact=not quick)
         if not quick and not incumbent.settled:
             master.optimise(clock.share(0.3))
-            self._search_integers(columns, generator, Kernel.of_master(master), solution, incumbent, clock)
+            self._search_integers(master, generator, solution, incumbent, clock)
 
     def _search_integers(
         self,
-        columns: Columns,
+        master: Master,
         generator: ColumnGenerator,
-        kernel: Kernel,
         solution: Solution,
         incumbent: Incumbent,
         clock: Clock,
     ) -> None:
         incumbent.announce("improving")
+        columns, kernels = master.columns, Kernels(master)
+        kernel = kernels.next(incumbent, _FIRST_CYCLES, clock.share(0.2))
         small = len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL
         if small:
             brief = clock.share(0.5)
@@ -115,4 +119,6 @@ class Strategy:
             )
         if not incumbent.settled:
             incumbent.announce("closing the gap")
-            kernel.search(incumbent, self.solver, clock, None)
+            kernels.next(incumbent, _MOST_CYCLES, clock.share(0.4)).search(
+                incumbent, self.solver, clock, None
+            )

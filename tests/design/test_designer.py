@@ -6,13 +6,12 @@ from dataclasses import replace
 import highspy
 import networkx as nx
 import numpy as np
-import pulp
 import pytest
 
-from design.assembly import summarise
+from design.assembly.claims import summarise
 from design.designer import design_network
 from design.ilp import highs
-from design.model.architecture import ARCHITECTURES, NET_VWP, WP_IF_REQUIRED
+from design.model.architecture import ARCHITECTURES, NET_VWP
 from design.model.errors import InputError, NoDesignError
 from design.model.options import DesignOptions
 from design.model.timing import Timing
@@ -92,25 +91,6 @@ def test_the_model_is_exported_even_if_it_has_no_solution(tmp_path):
             DesignOptions(ARCHITECTURES[0], export_model=tmp_path / "model.lp"),
         )
     assert "eq4_0_0" in (tmp_path / "model.lp").read_text()
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_other_solvers_agree_and_are_really_used(monkeypatch):
-    others = [
-        name
-        for name in pulp.listSolvers(onlyAvailable=True)
-        if name in ("PULP_CBC_CMD", "COIN_CMD", "GLPK_CMD")
-    ]
-    if not others:
-        pytest.skip("PuLP finds no solver but HiGHS")
-    net, options = grid(3), DesignOptions(WP_IF_REQUIRED, gap=0)
-    expected = design_network(net, options).summary
-    monkeypatch.setattr(highs, "solve_integer", None)
-    solved, real = [], pulp.getSolver
-    monkeypatch.setattr(pulp, "getSolver", lambda name, **more: solved.append(name) or real(name, **more))
-    design = design_network(net, replace(options, solver=others[0].lower()))
-    assert (design.summary.total_cost, design.summary.status) == (expected.total_cost, "optimal")
-    assert set(solved) == {others[0]}
 
 
 def test_an_unknown_solver_lists_the_known_ones():

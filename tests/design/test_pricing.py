@@ -6,19 +6,21 @@ import numpy as np
 import pytest
 
 from design.formulation import formulate
-from design.graph.cycles import ARCS, CONVERTED_ARCS, STRADDLES, USES, rings_of
+from design.graph.cycles import rings_of
 from design.graph.enumeration import all_rings
+from design.graph.relations import ARCS, CONVERTED_ARCS, STRADDLES, USES
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.problem import Solution
 from design.model.architecture import NET_VWP, NET_WP, VWP_CYCLES
 from design.model.options import DesignOptions
+from design.problem.evaluation import Evaluation
+from design.problem.solution import Solution
 from design.search import fibers
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.exact_pricing import ExactPricer
+from design.search.column_generation.listed_rings import listed_pool
 from design.search.column_generation.master import Master
-from design.search.column_generation.pool import CyclePool
 from design.search.column_generation.tabu_pricing import TabuPricer
 from design.search.heuristics.reinsertion import reinserted
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
@@ -46,7 +48,10 @@ def test_exact_pricing_finds_the_best_ratio_and_when_hurried_a_safe_one(seed, li
     problem = problem_for(seed, **limits)
     cost, dual_value, barred = prices(problem, seed)
     rings = all_rings(problem.rules, 10_000)
-    cycles, spans = problem.rules.relations(rings[~rings[:, barred].any(axis=1)]), np.arange(len(barred))
+    cycles, spans = (
+        problem.rules.cycles(rings[~rings[:, barred].any(axis=1)])["relation"],
+        np.arange(len(barred)),
+    )
     best = (cost[spans, cycles].sum(axis=1) / np.maximum(1e-9, dual_value[spans, cycles].sum(axis=1))).min()
     assert best < 1
 
@@ -83,18 +88,25 @@ def test_the_cut_bound_is_above_the_working_cost_and_not_above_the_lp(seed, arch
     working = fibers.first_fit(problem)[0]
     model = state_model(problem, working)
     master = Master(
-        Columns(problem, working, model, CyclePool(problem.rules, all_rings(problem.rules, 10_000)))
+        Columns(problem, working, model, listed_pool(problem, all_rings(problem.rules, 10_000), Clock(600)))
     )
     assert master.optimise(Clock(600))
-    assert model.base.offset < cut_bound(model, problem.graph, Clock(600)) <= master.lp.objective + 1e-6
+    assert model.base.offset < cut_bound(model, Clock(600)) <= master.lp.objective + 1e-6
 
 
 def test_reinsertion_spreads_lightpaths_over_wavelengths_that_have_room_for_their_cycles():
     net = network(ring("ABC"), [("A", "B", 3)], wavelengths=3, fibers=2)
     problem = formulate(net, DesignOptions(NET_WP, joint=True)).problem
-    crowded = Solution.unprotected(fibers.unassigned(problem), 3)
+    crowded = Solution.unprotected(problem.shortest_routes(), problem.rules)
     solution = reinserted(problem, crowded, Clock(600))
     assert sorted(solution.working.wavelength) == [0, 1, 2]
     assert rings_of(solution.cycles).all()
-    assert problem.cost(solution) == 3 * 100 + 3 * 300
-    assert reinserted(replace(problem, wavelengths=2), crowded, Clock(600)) is None
+    assert Evaluation(problem, solution).cost == 3 * 100 + 3 * 300
+    assert (
+        reinserted(
+            formulate(replace(net, wavelengths=2), DesignOptions(NET_WP, joint=True)).problem,
+            crowded,
+            Clock(600),
+        )
+        is None
+    )

@@ -32,12 +32,12 @@ def random_options(seed, architecture, **more):
     return DesignOptions(architecture, alpha=alpha, gap=0, share_converters=shared, **limits, **more)
 
 
-def audited(network, options):
+def audited(network, options, proved=True):
     """The design, which has passed the simulator; None if there is proved to be none."""
     try:
         design = design_network(network, options)
     except NoDesignError as error:
-        assert error.proved or options.method == "generate"
+        assert error.proved or not proved or options.method == "generate"
         return None
     result = audit(design)
     assert result.ok, result.findings

@@ -11,16 +11,20 @@ from itertools import chain, repeat
 import numpy as np
 
 from design.graph.indexed import Floats
+from design.graph.relations import STRADDLING_ONLY
 from design.ilp.budget import Clock
 from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.exact_pricing import ExactPricer, Priced
-from design.search.column_generation.generator import ColumnGenerator, dominators
-from design.search.column_generation.master import Master
+from design.search.column_generation.generator import ColumnGenerator
+from design.search.column_generation.listed_rings import enumeration
+from design.search.column_generation.master import NEGATIVE, Master
 from design.search.column_generation.pool import bar
+from design.search.column_generation.reach_relaxation import for_straddling_spans, relaxed_master
 from design.search.incumbent import Incumbent
 from design.search.threads import AT_ONCE, together
 
 _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
+_MOST_FOUND = 2_000
 
 
 def prove_bound(
@@ -29,9 +33,19 @@ def prove_bound(
     """Give the incumbent the best bound that the LP yields in the time; an infinite one if it has no solution."""
     model, pool = master.columns.model, master.columns.pool
     if not pool.complete and model.bands == 1:
-        incumbent.prove(cut_bound(model, pool.rules.graph, clock.share(0.5)))
+        incumbent.prove(cut_bound(model, clock.share(0.5)))
     if incumbent.settled or not (exact or pool.complete):
         return
+    if pool.rules.regenerates and not pool.complete:
+        relaxed = relaxed_master(master)
+        relaxed_generator, share = (
+            ColumnGenerator(relaxed.columns),
+            clock.share(1 if pool.rings is None else 0.3),
+        )
+        relaxed_generator.optimise(relaxed, share.share(0.5))
+        incumbent.prove(_bound_by_pricing(relaxed, relaxed_generator, incumbent, share))
+        if pool.rings is None:
+            return
     incumbent.prove(_bound_by_pricing(master, generator, incumbent, clock))
     if master.lp.solved and master.shortfall > 1e-6 and incumbent.solution is None:
         phase_one = Master(replace(master.columns, model=model.phase_one()))
@@ -47,13 +61,17 @@ def _bound_by_pricing(
     model, pool = master.columns.model, master.columns.pool
     if pool.complete:
         return master.lp.objective if master.optimise(clock) else -np.inf
-    pricers = [ExactPricer(pool.rules, model.relation_cost) for _ in range(min(AT_ONCE, model.bands))]
+    listed = pool.rings is not None and pool.rules.least_regenerators is None
+    pricers = [] if listed else [_pricers(master) for _ in range(min(AT_ONCE, model.bands))]
     bound = -np.inf
-    for ceiling in chain([_EASY_SCALE] * (incumbent is not None), repeat(1.0)):
+    for ceiling in chain([_EASY_SCALE] * (incumbent is not None and not listed), repeat(1.0)):
         # The easy bound goes straight on from the heuristic search that the caller has just done.
         if not (master.optimise(clock) if ceiling < 1 else generator.optimise(master, clock)):
             break
-        bound = max(bound, _scaled_bound(master, _safe_scales(master, pricers, ceiling, clock)))
+        scales = (
+            _enumerated_scales(master, clock) if listed else _safe_scales(master, pricers, ceiling, clock)
+        )
+        bound = max(bound, _scaled_bound(master, scales))
         if incumbent is not None:
             incumbent.prove(bound)
         if (incumbent is not None and incumbent.settled) or not (master.add_improving() or ceiling < 1):
@@ -61,20 +79,41 @@ def _bound_by_pricing(
     return bound
 
 
-def _safe_scales(master: Master, pricers: list[ExactPricer], ceiling: float, clock: Clock) -> Floats:
+def _enumerated_scales(master: Master, clock: Clock) -> Floats:
+    """Price the listed rings exactly. The best of the cycles found go to the pool."""
+    tree = enumeration(master, 10 * NEGATIVE)
+    tree.grow(10 * NEGATIVE, _MOST_FOUND, clock)
+    master.columns.pool.add(tree.cycles)
+    return np.full(master.columns.model.bands, tree.scale)
+
+
+def _pricers(master: Master) -> list[ExactPricer]:
+    """One pricer, and in the relaxation of a reach a second for the cycles that serve straddling spans alone."""
+    rules, cost = master.columns.pool.rules, master.columns.model.relation_cost
+    pricers = [ExactPricer(rules, cost, straddling_costs=bool(master.columns.problem.kept.pools.any()))]
+    if rules.least_regenerators is not None:
+        pricers.append(ExactPricer(replace(rules, least_regenerators=0 * rules.least_regenerators), cost))
+    return pricers
+
+
+def _safe_scales(master: Master, pricers: list[list[ExactPricer]], ceiling: float, clock: Clock) -> Floats:
     """Price each band exactly. The cycles met on the way go to the pool."""
-    barred, dual_value = master.columns.model.barred, master.dual_value.copy()
-    # Alike bands can swap their duals, so the mean is optimal too, and is priced once for them all.
-    for bands in master.columns.alike:
-        dual_value[bands] = dual_value[bands].mean(axis=0)
-    standing_in = dominators(bar(-dual_value, barred))
+    barred, dual_value = master.columns.model.barred, master.shared_duals()
+    standing_in = master.dominators(bar(-dual_value, barred))
     distinct = np.unique(standing_in).tolist()
 
     def price_share(turn: int) -> dict[int, Priced]:
         waiting, priced = distinct[turn :: len(pricers)], {}
         while waiting:
             branching, band = clock.share(min(0.7, 2 / len(waiting))), waiting.pop(0)
-            priced[band] = pricers[turn].price(dual_value[band], barred[band], ceiling, branching, clock)
+            whole, *others = pricers[turn]
+            priced[band] = whole.price(dual_value[band], barred[band], ceiling, branching, clock)
+            for pricer in others:
+                paid, first = dual_value[band][:, STRADDLING_ONLY], priced[band]
+                second = pricer.price(paid, barred[band], first.scale, clock, clock)
+                priced[band] = Priced(
+                    second.scale, np.append(first.cycles, for_straddling_spans(second.cycles))
+                )
         return priced
 
     scales = np.zeros(len(barred))
@@ -96,5 +135,6 @@ def _scaled_bound(master: Master, scales: Floats) -> float:
     bounds = base.offset + scale * (master.lp.objective - base.offset)
     if len(scales) > 1 and np.isfinite(problem.fibers).all() and scale[0] > 0:
         shares = np.maximum(0, scale[:, None] / scales - 1).sum(axis=1)
-        return float((bounds - shares * (problem.fibers @ problem.graph.length_km)).max())
+        regenerator = master.columns.model.relation_cost[problem.graph.span_count :].max(initial=0)
+        return float((bounds - shares * (problem.fibers @ (problem.graph.length_km + regenerator))).max())
     return float(bounds[0])

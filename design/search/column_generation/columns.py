@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from design.graph.cycles import USES
 from design.graph.indexed import Bools, Floats, Ints
+from design.graph.relations import ARCS, USES
 from design.ilp.model import Model
-from design.ilp.problem import Problem, Solution, WorkingLayer
 from design.ilp.program import Program
+from design.problem.problem import Problem
+from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.pool import CyclePool
 
 
@@ -34,9 +35,14 @@ class Columns:
     @cached_property
     def alike(self) -> list[Ints]:
         """The bands, grouped with those that have the same working links and so can take each other's place."""
-        if self.working is None or self.model.bands == 1:
-            return [np.arange(self.model.bands)]
-        _, kind = np.unique(self.problem.links(self.working), axis=0, return_inverse=True)
+        model, kept = self.model, self.problem.kept
+        if model.bands == 1:
+            return [np.arange(1)]
+        links = 0 * kept.cycle_channels if self.working is None else self.problem.links(self.working)
+        # What is kept, or has its own stretches, is more than a count of links: such a band stands alone.
+        alone = (kept.channels + links * model.places.sets).any(axis=1)
+        traits = np.column_stack([links, alone * np.arange(1, model.bands + 1)])
+        _, kind = np.unique(traits, axis=0, return_inverse=True)
         return [np.flatnonzero(kind == each) for each in range(kind.max() + 1)]
 
     def matrix(self, keys: Ints) -> tuple[sparse.csc_array, Floats]:
@@ -48,7 +54,7 @@ class Columns:
 
     def open_keys(self) -> Ints:
         """Every cycle in the pool, on each band that has a channel left on all its spans."""
-        return np.flatnonzero(USES[self.pool.cycles] @ self.model.barred.T == 0)
+        return np.flatnonzero(USES[self.pool.cycles["relation"]] @ self.model.barred.T == 0)
 
     def keys_of(self, solution: Solution) -> Ints:
         return self.pool.add(solution.cycles) * self.model.bands + solution.wavelength % self.model.bands
@@ -63,6 +69,17 @@ class Columns:
             np.add.at(
                 values, routed[solution.working.route, solution.working.wavelength % routed.shape[1]], 1
             )
+        if (options := model.kept_arcs) is not None:
+            withheld = (
+                self.problem.kept.cycles["withheld"]
+                if solution.kept_withheld is None
+                else solution.kept_withheld
+            )
+            offered = self.problem.whole(solution).cycles["relation"][options.cycle, options.span]
+            taken = ~(withheld[options.cycle, options.span] & options.ways).any(axis=1)
+            values[np.flatnonzero(model.kept_option >= 0)] = taken & (
+                ARCS[offered] == options.ways.sum(axis=1)
+            )
         return values
 
     def start(self, solution: Solution, keys: Ints) -> Floats:
@@ -70,8 +87,8 @@ class Columns:
         return np.where(self.decisions(len(keys)), self.vector(solution, keys), np.nan)
 
     def decisions(self, key_count: int) -> Bools:
-        """Marks the route and cycle variables in a vector."""
-        return np.concatenate([self.model.route >= 0, np.ones(key_count, dtype=bool)])
+        """Marks the variables in a vector that do not follow from the others."""
+        return np.concatenate([self.model.decisions, np.ones(key_count, dtype=bool)])
 
     def solution(self, values: Floats, keys: Ints) -> Solution:
         """The vector, rounded to whole numbers."""
@@ -82,4 +99,11 @@ class Columns:
             working = WorkingLayer(self.model.route[lightpaths], self.model.band[lightpaths])
         used = np.flatnonzero(whole[self.first :])
         cycle, band = np.divmod(keys[used], self.model.bands)
-        return Solution(working, self.pool.cycles[cycle], band, whole[self.first + used])
+        withheld = None
+        if (options := self.model.kept_arcs) is not None:
+            taken, withheld = (
+                np.flatnonzero(whole[: self.first][self.model.kept_option >= 0]),
+                options.contested.copy(),
+            )
+            withheld[options.cycle[taken], options.span[taken]] = ~options.ways[taken]
+        return Solution(working, self.pool.cycles[cycle], band, whole[self.first + used], withheld)

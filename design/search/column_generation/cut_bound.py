@@ -8,26 +8,26 @@ doi:10.1287/opre.2.4.393.
 import numpy as np
 from scipy import sparse
 
-from design.graph.cycles import CycleRules
-from design.graph.indexed import Graph
 from design.ilp.budget import Clock
 from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
 from design.ilp.highs import LinearSession
 from design.ilp.model import Model
 
 
-def cut_bound(model: Model, graph: Graph, clock: Clock) -> float:
+def cut_bound(model: Model, clock: Clock) -> float:
     """A bound on a one-band model; infinite if it proves that there is no design.
 
     Any sum of cycles satisfies the cycle program's rows, which have no constants, and its cuts. So
     the LP with one such sum in place of the cycle variables is a relaxation, whenever the cutting is stopped.
     """
-    ring = state_cycle(CycleRules(graph), [], straddling_costs=False)
+    graph = model.places.rules.graph
+    ring = state_cycle(model.places.rules, [], straddling_costs=False, summed=True)
     cone = ring.program
     stride, first = model.relation_cost.size, model.base.width
-    entries = (model.terms[:, :stride] + model.terms[:, stride:]) @ ring.relations
+    weights = model.places.spread(ring.relations)
+    entries = (model.terms[:, :stride] + model.terms[:, stride:]) @ weights
     program = model.without_artificials().base.with_columns(
-        entries.tocsc(), ring.relations.T @ model.relation_cost.ravel()
+        entries.tocsc(), weights.T @ model.relation_cost.ravel()
     )
     program.upper[first + np.flatnonzero(model.barred[0])] = 0
 

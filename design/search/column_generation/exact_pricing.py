@@ -9,11 +9,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from design.graph.cycles import STRADDLING, CycleRules, walk
-from design.graph.indexed import Bools, Floats, Graph, Ints
+from design.graph.cycles import CycleRules, Cycles, walk
+from design.graph.indexed import Bools, Floats, Graph
+from design.graph.relations import STRADDLING
 from design.ilp.budget import Clock
 from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
 from design.ilp.highs import LinearSession
+from design.ilp.places import Places
+from design.search.column_generation.cycle_prices import CyclePrices
+from design.search.column_generation.local_search import equipped
 from design.search.column_generation.master import NEGATIVE
 
 _WHOLE = 1e-6
@@ -26,7 +30,7 @@ class Priced:
     """No cycle's dual value exceeds its cost divided by `scale` (0 if nothing was proved). `cycles` came closest."""
 
     scale: float
-    cycles: Ints
+    cycles: Cycles
 
 
 @dataclass(frozen=True)
@@ -52,14 +56,15 @@ class _Pseudocosts:
             self._trials[choice] += 1
 
     def split(self, branch: _Branch, lp: LinearSession, fractional: Bools) -> list[_Branch]:
-        distance = np.array([lp.values, 1 - lp.values])
+        below = np.clip(np.floor(lp.values), 0, np.maximum(0, branch.upper - 1))
+        distance = np.array([lp.values - below, below + 1 - lp.values])
         variable = int(
             (np.maximum(self._rise / self._trials * distance, 1e-3).prod(axis=0) * fractional).argmax()
         )
         children = []
         for value in (0, 1):
             lower, upper = branch.lower.copy(), branch.upper.copy()
-            lower[variable] = upper[variable] = value
+            (lower if value else upper)[variable] = below[variable] + value
             origin = ((value, variable), float(distance[value, variable]), lp.objective)
             children.append(_Branch(lower, upper, branch.depth + 1, origin))
         return children
@@ -72,14 +77,16 @@ class ExactPricer:
     bound. The ratio falls whenever a better cycle turns up, and what was pruned stays pruned.
     """
 
-    def __init__(self, rules: CycleRules, cost: Floats) -> None:
-        """`cost` is by span and relation."""
+    def __init__(self, rules: CycleRules, cost: Floats, straddling_costs: bool = False) -> None:
+        """`cost` is by place and relation. Set `straddling_costs` if the duals may charge for a straddling span."""
         self._rules, self._cost = rules, cost
+        self._straddling_costs = straddling_costs or bool(cost[:, STRADDLING].any())
+        self._random = np.random.default_rng(0)
         self._timed: list[int] = []
         self._state_cycle()
 
     def _state_cycle(self) -> None:
-        self._ring = state_cycle(self._rules, self._timed, bool(self._cost[:, STRADDLING].any()))
+        self._ring = state_cycle(self._rules, self._timed, self._straddling_costs)
         self._pseudocosts = _Pseudocosts(self._ring.program.width)
 
     def price(
@@ -91,7 +98,8 @@ class ExactPricer:
         """
         graph, ring, cost = self._rules.graph, self._ring, self._cost
         spans, variables = np.arange(graph.span_count), np.arange(ring.program.width)
-        met: list[Ints] = [np.zeros((0, len(spans)), dtype=np.int8)]
+        met: list[Cycles] = [np.zeros(0, self._rules.dtype)]
+        prices = CyclePrices(Places.plain(self._rules, 1), cost, dual_value[None])
         lp = LinearSession(replace(ring.program, cost=ring.relations.T @ (cost - scale * dual_value).ravel()))
         upper = np.concatenate([np.where(barred, 0.0, 1.0), ring.program.upper[len(spans) :]])
         branches = [_Branch(np.zeros(len(variables)), upper, 0)]
@@ -101,7 +109,7 @@ class ExactPricer:
             lp.solve(clock)
             self._pseudocosts.learn(branch, min(0.0, lp.objective) if lp.solved else 0.0)
             while lp.solved and lp.objective < 10 * NEGATIVE:
-                fractional = (np.minimum(lp.values, 1 - lp.values) > _WHOLE) & ring.program.integer
+                fractional = (np.abs(lp.values - np.rint(lp.values)) > _WHOLE) & ring.program.integer
                 on, between = lp.values[: 2 * len(spans)].reshape(2, -1)
                 if not fractional.any() or branch.depth % _CUT_EVERY == 0:
                     cuts = violated_subtour_cuts(graph, on, between, _CUT_SLACK)
@@ -112,13 +120,16 @@ class ExactPricer:
                 if fractional.any() and not branching.expired:
                     branches += self._pseudocosts.split(branch, lp, fractional)
                     break
-                cycles = met[0] if fractional.any() else self._rules.relations(_separate(graph, on > 0.5))
-                met.append(cycles)
-                paid, due = dual_value[spans, cycles].sum(axis=1), cost[spans, cycles].sum(axis=1)
+                rings = (
+                    np.zeros((0, len(spans)), dtype=bool) if fractional.any() else _separate(graph, on > 0.5)
+                )
+                band = np.zeros(len(rings), dtype=np.int64)
+                met.append(equipped(prices, rings, band, self._random, steps=0))
+                due, paid = prices.of(prices.places.relations(met[-1], band), band)
                 better = due - scale * paid < NEGATIVE
                 if better.any():
                     scale = float((due[better] / paid[better]).min())
-                elif not branching.expired and self._time_late_arcs(cycles):
+                elif not branching.expired and self._time_late_arcs(rings):
                     rest = self.price(dual_value, barred, scale, branching, clock)
                     return Priced(rest.scale, np.concatenate([*met, rest.cycles]))
                 else:  # no real cycle explains the negative value, but the relaxed solution's own ratio is safe
@@ -130,11 +141,12 @@ class ExactPricer:
                 return Priced(0.0, np.concatenate(met))
         return Priced(scale, np.concatenate(met))
 
-    def _time_late_arcs(self, cycles: Ints) -> bool:
+    def _time_late_arcs(self, rings: Bools) -> bool:
         """Hold to the deadline the spans whose arcs were wrongly taken to meet it. False if there are none."""
+        relations = self._rules.without_choices.cycles(rings)["relation"]
         late = [
             span
-            for span in np.flatnonzero((cycles > STRADDLING).any(axis=0)).tolist()
+            for span in np.flatnonzero((relations > STRADDLING).any(axis=0)).tolist()
             if span not in self._timed
         ]
         if late:

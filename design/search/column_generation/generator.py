@@ -9,9 +9,11 @@ from functools import partial
 import numpy as np
 
 from design.graph.cycles import rings_of
-from design.graph.indexed import Floats, Ints
+from design.graph.relations import ARCS
 from design.ilp.budget import Clock
 from design.search.column_generation.columns import Columns
+from design.search.column_generation.cycle_prices import CyclePrices
+from design.search.column_generation.local_search import equipped
 from design.search.column_generation.master import Master
 from design.search.column_generation.tabu_pricing import TabuPricer
 from design.search.threads import AT_ONCE, together
@@ -20,6 +22,7 @@ _PATIENCE = 3  # rounds that may bring nothing
 _TAIL_ROUNDS = 4
 _TAIL_GAIN = 5e-5  # less than this share, over those rounds, is not worth more of them
 _STEPS = 20
+_SITE_STEPS = 8
 
 
 class ColumnGenerator:
@@ -28,29 +31,42 @@ class ColumnGenerator:
     def __init__(self, columns: Columns) -> None:
         self._pool = columns.pool
         self._random = np.random.default_rng(0)
+        self._choices = np.random.default_rng(1)
         self._tabu = None
         if not self._pool.complete:
-            rules = self._pool.rules
-            self._tabu = TabuPricer(rules, columns.model.barred)
-            self._pool.add(rules.relations(self._tabu.short_rings[rules.allows(self._tabu.short_rings)]))
+            rules, model = self._pool.rules, columns.model
+            self._tabu = TabuPricer(rules, model.barred)
+            rings = self._tabu.short_rings[rules.allows(self._tabu.short_rings)]
+            every_arc = np.broadcast_to(1e6 * ARCS, (model.bands, *model.relation_cost.shape))
+            prices = CyclePrices(model.places, model.relation_cost, every_arc)
+            self._pool.add(
+                equipped(prices, rings, np.zeros(len(rings), dtype=np.int64), self._choices, steps=0)
+            )
 
     def explore(self, master: Master, clock: Clock, effort: int = 1) -> None:
         """Add to the pool the cycles that tabu search finds from the best ones in it."""
         if self._tabu is None or not len(self._pool):
             return
         reduced, prices = master.reduced_costs(), master.prices()
-        bands = np.unique(dominators(prices))
+        bands = np.unique(master.dominators(prices))
         band = np.resize(self._random.permutation(bands), max(48, min(2 * len(bands), 160)))
         choices = min(len(reduced), max(10, 300 // len(bands)) * effort)
         best = np.argpartition(reduced, choices - 1, axis=0)[:choices]
-        starts = rings_of(self._pool.cycles[best[self._random.integers(choices, size=len(band)), band]])
+        known = self._pool.cycles[best[self._random.integers(choices, size=len(band)), band]]
+        starts, exact = rings_of(known), master.cycle_prices()
+        prices = exact.estimated(prices)
         teams = np.array_split(np.arange(len(band)), AT_ONCE if self._tabu.work(len(band)) > 1e5 else 1)
         search = partial(self._tabu.search, steps=_STEPS * effort, clock=clock)
         tasks = [
             partial(search, starts[team], prices[band[team]], random)
             for team, random in zip(teams, self._random.spawn(len(teams)), strict=True)
         ]
-        self._pool.add(self._pool.rules.relations(np.concatenate(together(tasks))))
+        rings, sites = np.concatenate(together(tasks)), None
+        if self._pool.rules.has_choices:  # the rings that the walkers left may be better equipped too
+            rings, band = np.concatenate([rings, starts]), np.tile(band, 2)
+            sites = np.tile(known["regenerators"], (2, 1))
+            sites = sites & self._pool.rules.graph.nodes_on(rings) if sites.size else None
+        self._pool.add(equipped(exact, rings, band, self._choices, _SITE_STEPS * effort, sites))
 
     def optimise(
         self, master: Master, clock: Clock, patience: int = _PATIENCE, gain: float = _TAIL_GAIN
@@ -73,16 +89,3 @@ class ColumnGenerator:
             if fruitless >= patience:
                 return True
         return False
-
-
-def dominators(prices: Floats) -> Ints:
-    """For each band, one whose prices are nowhere higher, so that a search of that one serves for both."""
-    flat = prices.reshape(len(prices), -1)
-    found, kept = np.arange(len(prices)), np.zeros(0, dtype=np.int64)
-    for band in np.argsort(flat.sum(axis=1), kind="stable"):
-        lower = kept[(flat[kept] <= flat[band]).all(axis=1)]
-        if len(lower):
-            found[band] = lower[0]
-        else:
-            kept = np.append(kept, band)
-    return found

@@ -10,6 +10,7 @@ from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
 from design.ilp.highs import LinearSession
 from design.search.column_generation.columns import Columns
+from design.search.column_generation.cycle_prices import CyclePrices
 from design.search.column_generation.pool import bar
 
 NEGATIVE = -1e-6  # reduced costs above this are rounding error
@@ -24,6 +25,7 @@ class Master:
         self.keys: Ints = np.zeros(0, dtype=np.int64)
         self.lp = LinearSession(model.base)
         self.dual_value: Floats = np.zeros((model.bands, *model.relation_cost.shape))
+        self._reduced: Floats = np.zeros((0, model.bands))
         self.optimal = False
         self._idle_rounds: Ints = np.zeros(0, dtype=np.int64)
 
@@ -37,12 +39,43 @@ class Master:
         return float(self.lp.values[: self.columns.first] @ self.columns.model.artificial)
 
     def prices(self) -> Floats:
-        """Reduced costs by band, span and relation, under the last duals."""
+        """Reduced costs by band, place and relation, under the last duals."""
         return bar(self.columns.model.relation_cost - self.dual_value, self.columns.model.barred)
 
     def reduced_costs(self) -> Floats:
         """By cycle in the pool and band; flattened, by key."""
-        return self.columns.pool.priced(self.prices())
+        pool = self.columns.pool
+        if len(self._reduced) < len(pool):
+            added = pool.priced(self.prices(), self.columns.model.places, len(self._reduced))
+            self._reduced = np.concatenate([self._reduced, added]) if len(self._reduced) else added
+        return self._reduced
+
+    def cycle_prices(self) -> CyclePrices:
+        return CyclePrices(self.columns.model.places, self.columns.model.relation_cost, self.dual_value)
+
+    def shared_duals(self) -> Floats:
+        """Alike bands can swap their duals, so the mean is optimal too, and can be priced once for them all."""
+        shared = self.dual_value.copy()
+        for bands in self.columns.alike:
+            shared[bands] = shared[bands].mean(axis=0)
+        return shared
+
+    def take_duals(self, dual_value: Floats) -> None:
+        self.dual_value, self._reduced = dual_value, self._reduced[:0]
+
+    def dominators(self, prices: Floats) -> Ints:
+        """For each band, one whose prices are nowhere higher, so that a search of that one serves for both."""
+        flat = prices.reshape(len(prices), -1)
+        # The price of a set of lightpaths means something else on each band that has any.
+        own = np.count_nonzero(prices[:, self.columns.model.places.first_set :], axis=(1, 2))
+        found, kept = np.arange(len(prices)), np.zeros(0, dtype=np.int64)
+        for band in np.argsort(flat.sum(axis=1), kind="stable"):
+            lower = kept[(flat[kept] <= flat[band]).all(axis=1)]
+            if len(lower) and not own[band]:
+                found[band] = lower[0]
+            else:
+                kept = np.append(kept, band)
+        return found
 
     def add(self, keys: Ints) -> int:
         """Bring in those keys that are new, and count them."""
@@ -56,13 +89,13 @@ class Master:
     def solve(self, clock: Clock) -> bool:
         if not self.lp.solve(clock):
             return False
-        self.dual_value = self.columns.model.dual_value(self.lp.duals)
+        self.take_duals(self.columns.model.dual_value(self.lp.duals))
         self._idle_rounds = np.where(self.cycle_values > 0, 0, self._idle_rounds + 1)
         return True
 
     def add_improving(self) -> int:
         """Bring in the pool's most negative columns, shared out among the bands, and count them."""
-        reduced = self.reduced_costs()
+        reduced = self.reduced_costs().copy()
         bands = reduced.shape[1]
         reduced.ravel()[self.keys] = 0
         each = min(len(reduced), max(8, 200 // bands))

@@ -1,63 +1,111 @@
-"""The cycles known so far."""
+"""The column pool: the cycles known so far."""
 
 import numpy as np
 from scipy import sparse
 
-from design.graph.cycles import RELATION_COUNT, USES, CycleRules
+from design.graph.cycles import CycleRules, Cycles
 from design.graph.indexed import Bools, Floats, Ints
+from design.graph.relations import RELATION_COUNT, USES, count_ways, with_arcs
+from design.ilp.places import Places
+from design.problem.matching import within_reach
 
 BARRED = 1e12  # the price of a span with no channel left
 
 
 class CyclePool:
-    """Numbers each cycle once. `complete` means that every allowed cycle is here."""
+    """Numbers each cycle once. `rings` are all the allowed ones, if listed; a `complete` pool has all their cycles."""
 
-    def __init__(self, rules: CycleRules, every_ring: Bools | None = None) -> None:
-        self.rules = rules
-        self.complete = every_ring is not None
+    def __init__(
+        self, rules: CycleRules, rings: Bools | None = None, every_cycle: Cycles | None = None
+    ) -> None:
+        self.rules, self.rings = rules, rings
+        self.complete = every_cycle is not None
         self._numbers: dict[bytes, int] = {}
-        self._cycles: Ints = np.zeros((0, rules.graph.span_count), dtype=np.int8)
+        self._cycles: Cycles = np.zeros(0, rules.dtype)
         self._blocks: list[sparse.csr_array] = []
-        if every_ring is not None:
-            self.add(rules.relations(every_ring))
+        # By span and way, then cycle: the stretches of each arc, and whether it is in time through a converter.
+        self._arcs: Floats = np.zeros((rules.graph.span_count, 4, 2, 0))
+        self._measured = 0
+        if every_cycle is not None:
+            self.add(every_cycle)
 
     def __len__(self) -> int:
         return len(self._numbers)
 
     @property
-    def cycles(self) -> Ints:
+    def cycles(self) -> Cycles:
         return self._cycles[: len(self)]
 
-    def add(self, cycles: Ints) -> Ints:
+    def add(self, cycles: Cycles) -> Ints:
         """The number of each cycle, new or not."""
-        known = len(self)
-        keys = (cycle.tobytes() for cycle in cycles.astype(np.int8))
+        known, packed, size = len(self), cycles.tobytes(), cycles.itemsize
+        keys = (packed[first : first + size] for first in range(0, len(packed), size))
         numbers = np.array(
             [self._numbers.setdefault(key, len(self._numbers)) for key in keys], dtype=np.int64
         )
         if len(self) > len(self._cycles):
-            self._cycles = np.resize(self._cycles, (2 * len(self), cycles.shape[1]))
+            self._cycles = np.concatenate([self._cycles, np.zeros(len(self), self.rules.dtype)])
         self._cycles[numbers] = cycles
         if len(self) > known:
-            self._blocks.append(_indicators(self.cycles[known:]))
+            new = self.cycles[known:]
+            self._blocks.append(indicators(np.hstack([new["relation"], new["regenerators"].view(np.int8)])))
             while len(self._blocks) > 1 and self._blocks[-2].shape[0] <= 2 * self._blocks[-1].shape[0]:
                 self._blocks[-2:] = [sparse.vstack(self._blocks[-2:], format="csr")]
         return numbers
 
-    def priced(self, prices: Floats) -> Floats:
-        """Each cycle's total on each band, given prices by band, span and relation."""
-        table = np.ascontiguousarray(prices.reshape(len(prices), -1).T)
-        return np.concatenate([np.zeros((0, len(prices))), *(block @ table for block in self._blocks)])
+    def priced(self, prices: Floats, places: Places, first: int = 0) -> Floats:
+        """The total of each cycle from `first` on, on each band, given prices by band, place and relation."""
+        table = np.ascontiguousarray(prices[:, : places.first_set].reshape(len(prices), -1).T)
+        totals, start = [np.zeros((0, len(prices)))], 0
+        for block in self._blocks:
+            if first < start + block.shape[0]:
+                totals.append((block[first - start :] if first > start else block) @ table)
+            start += block.shape[0]
+        total = np.concatenate(totals)
+        return total + self._priced_sets(prices, places, first).T if places.sets else total
+
+    def _priced_sets(self, prices: Floats, places: Places, first: int) -> Floats:
+        """Few sets of lightpaths have a dual value at any time, so only those are looked at."""
+        self._measure()
+        of_sets = prices[:, places.first_set :].reshape(*places.easiest.shape[:3], RELATION_COUNT)
+        total = np.zeros((len(prices), len(self) - first))
+        for span in np.flatnonzero(of_sets.any(axis=(0, 2, 3))):
+            offering = np.flatnonzero(np.isfinite(self._arcs[span, 0, :, first : len(self)]).any(axis=0))
+            from_a, from_b, through, converted = self._arcs[span][:, :, first + offering]
+            relation = self._cycles["relation"][first + offering, span]
+            for band, number in zip(*np.nonzero(of_sets[:, span].any(axis=2)), strict=True):
+                taken = np.zeros(from_a.shape, dtype=bool)
+                for beyond_a, beyond_b in places.easiest[band, span, number]:
+                    if beyond_a < np.inf:
+                        taken |= within_reach(from_a, from_b, through, beyond_a, beyond_b)
+                arcs = count_ways(taken.T)
+                slower = count_ways((taken & (converted > 0)).T) if self.rules.converters_slow_arcs else arcs
+                total[band, offering] += of_sets[band, span, number][with_arcs(relation, arcs, slower)]
+        return total
+
+    def _measure(self) -> None:
+        known = self._measured
+        if known == len(self):
+            return
+        if len(self) > self._arcs.shape[-1]:
+            self._arcs = np.pad(self._arcs, [(0, 0)] * 3 + [(0, len(self) // 2 + len(self) - known)])
+        offers = self.rules.offers(self.cycles[known:])
+        assert offers.stretches is not None
+        from_a, from_b, through, _ = offers.stretches
+        measures = np.array([np.where(offers.usable, from_a, np.inf), from_b, through, offers.converted])
+        self._arcs[..., known : len(self)], self._measured = measures.transpose(2, 0, 3, 1), len(self)
 
 
 def bar(prices: Floats, barred: Bools) -> Floats:
     """The prices, with the barred spans of each band put out of reach."""
-    return np.where(barred[:, :, None] & (USES > 0), BARRED, prices)
+    closed = np.pad(barred, ((0, 0), (0, prices.shape[1] - barred.shape[1])))
+    return np.where(closed[:, :, None] & (USES > 0), BARRED, prices)
 
 
-def _indicators(cycles: Ints) -> sparse.csr_array:
-    cycle, span = np.nonzero(cycles)
-    places = (cycle.astype(np.int32), (span * RELATION_COUNT + cycles[cycle, span]).astype(np.int32))
+def indicators(relations: Ints) -> sparse.csr_array:
+    """A row for each cycle, which marks its relation to each place."""
+    cycle, place = np.nonzero(relations)
+    entries = (cycle.astype(np.int32), (place * RELATION_COUNT + relations[cycle, place]).astype(np.int32))
     return sparse.csr_array(
-        (np.ones(len(span)), places), shape=(len(cycles), cycles.shape[1] * RELATION_COUNT)
+        (np.ones(len(place)), entries), shape=(len(relations), relations.shape[1] * RELATION_COUNT)
     )

@@ -11,8 +11,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from design.graph.cycles import ON_RING, STRADDLING, CycleRules, walk
+from design.graph.cycles import CycleRules, walk
 from design.graph.indexed import Bools, Floats, Graph, Ints, Route, membership
+from design.graph.relations import ARCS, NO_ARCS, ON_RING, STRADDLING, USES
 from design.ilp.budget import Clock
 
 _TURNS_PER_SPAN = 3
@@ -51,7 +52,7 @@ class TabuPricer:
     """
 
     def __init__(self, rules: CycleRules, barred: Bools) -> None:
-        self._rules, self._graph = rules, rules.graph
+        self._rules, self._graph, self._partners = rules.without_choices, rules.graph, rules.partners
         walks = [walk(self._graph, list(spans)) for spans in _moves(self._graph, barred)]
         self._move_spans = membership((spans for spans, _ in walks), self._graph.span_count).astype(
             np.float32
@@ -102,7 +103,7 @@ class TabuPricer:
                 break
             visits = self._incidence @ rings / 2
             possible = self._possible(rings, visits) & (free_from <= step)
-            if self._rules.max_arc_km is None:
+            if self._rules.max_arc_km is None and not len(self._partners):
                 change = self._change(rings, visits, along, across, across_slots)
             else:
                 change = self._true_prices(rings, possible, prices)
@@ -111,7 +112,7 @@ class TabuPricer:
             rings = np.abs(rings - (self.short_rings[move] & moved[:, None]).T)
             free_from[move, walker] = step + 2 + random.integers(tenure, 3 * tenure, count)
             reached = rings.T > 0
-            price = _total(prices, walker, self._rules.relations(reached))
+            price = self._total(prices, walker, reached)
             better = (price < best_price) & (reached != starts).any(axis=1)
             best[better], best_price[better] = reached[better], price[better]
         return best
@@ -143,14 +144,23 @@ class TabuPricer:
         return change
 
     def _true_prices(self, rings: Floats, possible: Bools, prices: Floats) -> Floats:
-        """Under a deadline a move can make any arc late, so each neighbouring ring is priced in full."""
+        """Under a deadline or risk groups, a move can take away any arc, so each ring is priced in full."""
         move, walker = np.nonzero(possible)
         price = np.zeros(possible.shape)
         neighbours = (rings.T > 0)[walker] ^ self.short_rings[move]
-        price[move, walker] = _total(prices, walker, self._rules.relations(neighbours))
+        price[move, walker] = self._total(prices, walker, neighbours)
         return price
 
-
-def _total(prices: Floats, walker: Ints, cycles: Ints) -> Floats:
-    total: Floats = prices[walker[:, None], np.arange(cycles.shape[1]), cycles].sum(axis=1)
-    return total
+    def _total(self, prices: Floats, walker: Ints, rings: Bools) -> Floats:
+        relations = self._rules.cycles(rings)["relation"]
+        total: Floats = prices[walker[:, None], np.arange(rings.shape[1]), relations].sum(axis=1)
+        if not len(self._partners):
+            return total
+        # Two spans that fail together get two arcs between them, less one for each that is on the ring.
+        pairs = relations[:, self._partners]
+        paid = (prices[:, :, NO_ARCS[STRADDLING]] - prices[:, :, STRADDLING])[:, self._partners][walker] / 2
+        arcs, allowed = ARCS[pairs], 2 - USES[pairs].sum(axis=2)
+        lost = np.maximum(0, (arcs * paid).sum(axis=2) - allowed * (paid * (arcs > 0)).max(axis=2))
+        shared = np.bincount(self._partners.ravel())[self._partners].max(axis=1)
+        total += lost @ (1 / shared)
+        return total

@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from design.graph.cycles import ARCS, USES
 from design.graph.indexed import Floats, Ints, membership
+from design.graph.relations import ARCS, USES
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.highs import Request, solve_integer
+from design.ilp.highs import solve_integer
 from design.ilp.model import EVERY_BAND
-from design.ilp.problem import Problem, Solution, WorkingLayer
+from design.ilp.solving import SolveRequest
+from design.problem.problem import Problem
+from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.pool import CyclePool
 
@@ -37,7 +39,7 @@ class ConfigurationPricer:
     """
 
     def __init__(self, problem: Problem, pool: CyclePool) -> None:
-        single = replace(problem, wavelengths=1)
+        single = replace(problem, wavelengths=1, kept=problem.kept.pooled())
         self._columns = Columns(single, None, state_model(single, None), pool)
         model, self._keys = self._columns.model, np.arange(len(pool))
         self.program = self._columns.program(self._keys)
@@ -49,7 +51,7 @@ class ConfigurationPricer:
         upper[self._routes] = problem.wanted[problem.route_demand]
         own_rows = np.flatnonzero(model.row_band != EVERY_BAND)
         self._own = replace(self.program, upper=upper, offset=0.0).only_rows(own_rows)
-        self._uses, self._arcs = (table.astype(np.int8)[pool.cycles] for table in (USES, ARCS))
+        self._uses, self._arcs = (table.astype(np.int8)[pool.cycles["relation"]] for table in (USES, ARCS))
         self._cycle_sets: dict[tuple[int, ...], None] = {(): None}
         self._random = np.random.default_rng(0)
 
@@ -102,7 +104,7 @@ class ConfigurationPricer:
     def solve(self, reduced: Floats, cutoff: float, clock: Clock) -> Found:
         """The best configuration and those met on the way to it. Only prices below `cutoff` count."""
         met: list[Floats] = [np.zeros(self.program.width)]
-        request = Request(clock, cutoff=cutoff, on_solution=met.append)
+        request = SolveRequest(clock, cutoff=cutoff, on_solution=met.append)
         answer = solve_integer(replace(self._own, cost=reduced), request)
         vectors = np.rint(met) * self._columns.decisions(len(self._keys))
         for vector in vectors:

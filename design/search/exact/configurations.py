@@ -15,7 +15,7 @@ from scipy import sparse
 from design.graph.indexed import Floats
 from design.ilp.budget import Clock
 from design.ilp.highs import LinearSession
-from design.ilp.problem import Solution
+from design.problem.solution import Solution
 from design.search.column_generation.master import NEGATIVE
 from design.search.column_generation.pool import CyclePool
 from design.search.exact.configuration_pricing import ConfigurationPricer

@@ -7,7 +7,9 @@ import networkx as nx
 import numpy as np
 
 from design.graph.topology import blocks
-from design.ilp.problem import Problem, WorkingLayer
+from design.problem.evaluation import shared_pools
+from design.problem.problem import Problem
+from design.problem.solution import WorkingLayer
 
 
 def forced_converters(problem: Problem, working: WorkingLayer) -> int:
@@ -30,4 +32,4 @@ def forced_converters(problem: Problem, working: WorkingLayer) -> int:
                 block[graph.a] == block[graph.b]
             )
             converted += np.maximum(0, links - arcs) * problem.protected
-    return int(problem.shared_pools(converted.astype(np.int64)).sum())
+    return int(shared_pools(problem, problem.failure_ends[1] @ converted.astype(np.int64)).sum())

@@ -13,9 +13,12 @@ import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
-from design.ilp.highs import IntegerSolver, LinearSession, Request
-from design.ilp.problem import Solution
+from design.ilp.highs import LinearSession
 from design.ilp.program import Program
+from design.ilp.solving import IntegerSolver, SolveRequest
+from design.problem.solution import Solution
+from design.search.column_generation.implicit_enumeration import ImplicitEnumeration
+from design.search.column_generation.listed_rings import enumeration
 from design.search.column_generation.master import NEGATIVE, Master
 from design.search.column_generation.pool import BARRED
 from design.search.incumbent import Incumbent
@@ -57,15 +60,6 @@ class Kernel:
 
         return cls(lp.objective, lp.objective + reduced, restricted, read, beyond)
 
-    @classmethod
-    def of_master(cls, master: Master) -> "Kernel":
-        """The pool's columns. They prove bounds only if the LP is optimal over all cycles."""
-        columns = replace(master.columns, model=master.columns.model.without_artificials())
-        reduced, lp_value = master.reduced_costs().ravel(), master.lp.objective
-        exhaustive = columns.pool.complete and master.optimal and reduced.min(initial=0) >= 10 * NEGATIVE
-        entry_cost = np.where(reduced < BARRED / 2, lp_value + reduced, np.inf)
-        return cls(lp_value, entry_cost, columns.program, columns.solution, np.inf if exhaustive else -np.inf)
-
     def ceilings(self, incumbent: Incumbent, first_size: int = _FIRST_SIZE) -> Iterator[float]:
         """Entry costs that admit more and more columns, up to all that could improve on the incumbent."""
         ordered, size = np.sort(self.entry_cost), first_size
@@ -102,7 +96,7 @@ class Kernel:
         def offer(values: Floats) -> None:
             incumbent.offer(self.solution(values, keys))
 
-        request = Request(
+        request = SolveRequest(
             clock,
             cutoff=incumbent.cost - max(0.9 * incumbent.problem.cost_step, incumbent.tolerance / 2),
             tolerance=max(1e-6, 0.9 * incumbent.margin(incumbent.bound)),
@@ -114,3 +108,31 @@ class Kernel:
             offer(answer.values)
         incumbent.prove(min(answer.bound, float(outside)))
         return answer.finished
+
+
+class Kernels:
+    """The kernels of one solved master. They prove bounds only if its LP is optimal over all cycles."""
+
+    def __init__(self, master: Master) -> None:
+        self._master = master
+        self._last: Kernel | None = None
+        self._tree: ImplicitEnumeration | None = None
+
+    def next(self, incumbent: Incumbent, most_cycles: int, clock: Clock) -> Kernel:
+        """Over the pool, once it has been given the cheapest cycles of any listed rings."""
+        master, pool = self._master, self._master.columns.pool
+        lp_value, floor = master.lp.objective, np.inf if pool.complete else -np.inf
+        if pool.rings is not None and not pool.complete and master.optimal:
+            self._tree = self._tree or enumeration(master, incumbent.cutoff - lp_value)
+            self._tree.grow(incumbent.cutoff - lp_value, most_cycles, clock)
+            pool.add(self._tree.cycles)
+            floor = min(self._tree.floor, incumbent.cutoff - lp_value)
+        elif self._last is not None:
+            return self._last
+        columns = replace(master.columns, model=master.columns.model.without_artificials())
+        reduced = master.reduced_costs().ravel()
+        exhaustive = master.optimal and min(floor, reduced.min(initial=0)) >= 10 * NEGATIVE
+        entry_cost = np.where(reduced < BARRED / 2, lp_value + reduced, np.inf)
+        beyond = lp_value + floor if exhaustive else -np.inf
+        self._last = Kernel(lp_value, entry_cost, columns.program, columns.solution, beyond)
+        return self._last

@@ -13,13 +13,13 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from design.graph.cycles import USES
+from design.graph.cycles import rings_of
 from design.graph.indexed import Floats, membership
 from design.ilp.budget import Clock
 from design.ilp.highs import LinearSession
 from design.ilp.model import EVERY_BAND
-from design.ilp.problem import Solution
 from design.ilp.program import Program
+from design.problem.solution import Solution
 from design.search.column_generation.columns import Columns
 from design.search.exact.kernel import Kernel
 from design.search.incumbent import Incumbent
@@ -33,11 +33,11 @@ Packing = tuple[int, ...]  # cycles, by their numbers in the pool
 
 def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock: Clock) -> Iterator[Kernel]:
     """Ever larger kernels of packings, for as long as the packings are few. Only non-joint models have any."""
-    if columns.working is None or columns.model.bands == 1:
+    if columns.working is None or columns.model.bands == 1 or columns.model.kept_arcs is not None:
         return
-    links = columns.problem.links(columns.working)
+    links = columns.problem.links(columns.working) + columns.problem.kept.cycle_channels
     reduced = (kernel.entry_cost - kernel.lp_value).reshape(-1, len(links))
-    uses = USES[columns.pool.cycles[: len(reduced)]].astype(np.float32)
+    uses = rings_of(columns.pool.cycles[: len(reduced)]).astype(np.float32)
     for ceiling in kernel.ceilings(incumbent, _FIRST_SIZE):
         packings: list[list[Packing]] = []
         for bands in columns.alike:

@@ -4,12 +4,16 @@ In: a solution made without wavelengths. Out: the same with wavelengths, less th
 Morris, "The breakout method for escaping from local minima", AAAI 1993.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from design.graph.cycles import ARCS, USES
+from design.graph.cycles import rings_of
 from design.graph.indexed import Floats, Ints
+from design.graph.relations import ARCS
 from design.ilp.budget import Clock
-from design.ilp.problem import Problem, Solution, WorkingLayer
+from design.problem.problem import Problem
+from design.problem.solution import Solution, WorkingLayer
 
 _MOVES_PER_ITEM = 60
 
@@ -21,31 +25,34 @@ def coloured(
 
     Cycles for which no wavelength was found are left out. Lightpaths never are, so the result may not fit.
     """
-    solution = solution.one_by_one()
-    rings = (
-        [np.flatnonzero(ring) for ring in USES[solution.cycles]] if problem.cycles_have_wavelengths else []
-    )
-    room = np.tile(problem.fibers, (problem.wavelengths, 1))
-    if working is not None:
-        room -= problem.links(working)
+    solution, kept = solution.one_by_one(), problem.kept
+    rings = [np.flatnonzero(ring) for ring in rings_of(solution.cycles) if problem.cycles_have_wavelengths]
     free_lightpaths = working is None and problem.working_has_wavelengths
-    routes = [np.array(problem.routes[route]) for route in solution.working.route] if free_lightpaths else []
+    new = np.flatnonzero((solution.working.route >= kept.lightpaths) & free_lightpaths)
+    routes = [np.array(problem.routes[route]) for route in solution.working.route[new]]
+    room = problem.fibers - (
+        kept.channels if working is None else kept.cycle_channels + problem.links(working)
+    )
     packing = _Packing(room, rings + routes)
     if free_lightpaths and problem.architecture.wavelengths_matter:
-        packing.place_to_match(ARCS[solution.cycles] * problem.protected)
+        bare = problem.whole(solution.with_copies(0 * solution.copies))
+        offered = bare.by_wavelength(ARCS, problem.wavelengths) - kept.lightpath_channels
+        packing.place_to_match(ARCS[solution.cycles["relation"]] * problem.protected, offered)
     else:
         packing.place_longest_first()
     packing.resolve_clashes(clock, most_moves)
     copies = np.array([not packing.evict_if_clashing(ring) for ring in range(len(rings))], dtype=np.int64)
-    working = (
-        WorkingLayer(solution.working.route, packing.wavelength[len(rings) :])
-        if routes
-        else working or solution.working
-    )
-    if not rings:
-        return Solution(working, solution.cycles, solution.wavelength, solution.copies)
-    return Solution(working, solution.cycles, packing.wavelength[: len(rings)], solution.copies).with_copies(
-        copies
+    if free_lightpaths:
+        wavelength = np.append(kept.lightpath_wavelength, 0)[
+            np.minimum(solution.working.route, kept.lightpaths)
+        ]
+        wavelength[new] = packing.wavelength[len(rings) :]
+        working = WorkingLayer(solution.working.route, wavelength)
+    solution = replace(solution, working=working or solution.working)
+    return (
+        replace(solution, wavelength=packing.wavelength[: len(rings)]).with_copies(copies)
+        if rings
+        else solution
     )
 
 
@@ -62,9 +69,8 @@ class _Packing:
         for item in self._longest_first(range(len(self._items))):
             self._place(item, int(self._full(item).sum(axis=1).argmin()))
 
-    def place_to_match(self, arcs: Ints) -> None:
+    def place_to_match(self, arcs: Ints, offered: Ints) -> None:
         """Spread the cycles, which come first, over the wavelengths, and put lightpaths where they find arcs."""
-        offered = np.zeros(self._room.shape)
         for ring in self._longest_first(range(len(arcs))):
             self._place(ring, int((1e6 * self._full(ring).sum(axis=1) + offered @ arcs[ring]).argmin()))
             offered[self.wavelength[ring]] += arcs[ring]

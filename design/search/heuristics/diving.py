@@ -8,7 +8,7 @@ import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
-from design.ilp.problem import Solution
+from design.problem.solution import Solution
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from design.graph.indexed import Ints
 from design.ilp.budget import Clock
-from design.ilp.highs import IntegerSolver, Request
-from design.ilp.problem import Solution, WorkingLayer
+from design.ilp.solving import IntegerSolver, SolveRequest
+from design.problem.evaluation import Evaluation
+from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
@@ -43,8 +44,8 @@ class Subproblem:
                 np.concatenate([working.route, repair.working.route]),
                 np.concatenate([working.wavelength, self.bands[repair.working.wavelength]]),
             )
-        return replace(rest, working=working).with_cycles_of(
-            replace(repair, wavelength=self.bands[repair.wavelength])
+        return replace(rest, working=working).plus(
+            repair.cycles, self.bands[repair.wavelength], repair.copies
         )
 
 
@@ -89,11 +90,11 @@ class LargeNeighbourhoodSearch:
         )
 
     def _score(self, solution: Solution) -> float:
-        problem = self._columns.problem
-        if not problem.fits(solution):
-            return math.inf
-        return problem.objective(solution) + self._columns.model.penalty * int(
-            problem.shortfall(solution).sum()
+        state = Evaluation(self._columns.problem, solution)
+        return (
+            state.objective + self._columns.model.penalty * int(state.shortfall.sum())
+            if state.fits
+            else math.inf
         )
 
     def _choose_bands(self) -> list[Ints]:
@@ -139,7 +140,7 @@ class LargeNeighbourhoodSearch:
         best = np.argsort(reduced, kind="stable")[:_KERNEL]
         keys = np.union1d(best[reduced[best] < columns.model.penalty], current)
         program = columns.program(keys)
-        request = Request(clock, columns.start(subproblem.removed, keys), most_nodes=_MOST_NODES)
+        request = SolveRequest(clock, columns.start(subproblem.removed, keys), most_nodes=_MOST_NODES)
 
         def solve() -> tuple[Solution | None, bool]:
             answer = self._solver(program, request)

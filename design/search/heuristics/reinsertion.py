@@ -9,20 +9,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from design.graph.cycles import ARCS, USES
-from design.graph.indexed import Floats, Ints
+from design.graph.cycles import Cycles
+from design.graph.equipping import bypass_cycle
+from design.graph.indexed import Floats
+from design.graph.relations import ARCS, USES
 from design.ilp.budget import Clock
-from design.ilp.problem import Problem, Solution, WorkingLayer
-from design.search.heuristics.greedy import bypass_cycle
+from design.problem.evaluation import Evaluation
+from design.problem.problem import Problem
+from design.problem.solution import Solution, WorkingLayer
 
 
 def reinserted(problem: Problem, solution: Solution, clock: Clock) -> Solution | None:
     """Each such lightpath goes where it lacks the fewest arcs and the shortest cycles that supply them fit."""
-    room = problem.fibers - solution.by_wavelength(USES, problem.wavelengths)
-    arcs = np.where(problem.protected, solution.by_wavelength(ARCS, problem.wavelengths), np.inf)
+    room, whole = problem.fibers - Evaluation(problem, solution).spare, problem.whole(solution)
+    arcs = np.where(problem.protected, whole.by_wavelength(ARCS, problem.wavelengths), np.inf)
     routes = [list(problem.routes[route]) for route in solution.working.route.tolist()]
     wavelengths, unplaced = solution.working.wavelength.copy(), []
-    for lightpath in sorted(range(len(routes)), key=lambda each: -len(routes[each])):
+    live = solution.working.route < problem.kept.lightpaths
+    for lightpath in sorted(range(len(routes)), key=lambda each: (not live[each], -len(routes[each]))):
         place = wavelengths[lightpath], routes[lightpath]
         if min(room[place].min(), arcs[place].min()) >= 1:
             room[place] -= 1
@@ -33,7 +37,8 @@ def reinserted(problem: Problem, solution: Solution, clock: Clock) -> Solution |
     for lightpath in unplaced:
         spans = routes[lightpath]
         lacking_km = (arcs[:, spans] < 1) @ (1 + problem.graph.length_km[spans])
-        for wavelength in np.argsort(lacking_km, kind="stable").tolist():
+        choices = wavelengths[[lightpath]] if live[lightpath] else np.argsort(lacking_km, kind="stable")
+        for wavelength in choices.tolist():
             added = None if clock.expired else _insert(problem, spans, room[wavelength], arcs[wavelength])
             if added is not None:
                 break
@@ -43,24 +48,22 @@ def reinserted(problem: Problem, solution: Solution, clock: Clock) -> Solution |
         cycles.append(added)
         bands.append(np.full(len(added), wavelength))
     working, band = WorkingLayer(solution.working.route, wavelengths), np.concatenate(bands)
-    return replace(solution, working=working).with_cycles_of(
-        Solution(working, np.concatenate(cycles), band, np.ones_like(band))
-    )
+    return replace(solution, working=working).plus(np.concatenate(cycles), band, np.ones_like(band))
 
 
-def _insert(problem: Problem, spans: list[int], room: Floats, arcs: Floats) -> Ints | None:
+def _insert(problem: Problem, spans: list[int], room: Floats, arcs: Floats) -> Cycles | None:
     """The cycles that it takes to put a route on one wavelength, whose room and arcs change only if they fit."""
-    room_left, arcs_left, added = room.copy(), arcs.copy(), []
+    room_left, arcs_left, added = room.copy(), arcs.copy(), [np.zeros(0, problem.rules.dtype)]
     room_left[spans] -= 1
     arcs_left[spans] -= 1
     if room_left.min() < 0:
         return None
     while arcs_left.min() < 0:
-        cycle = bypass_cycle(problem.rules, int(arcs_left.argmin()), room_left > 0)
+        cycle = bypass_cycle(problem.rules, int(arcs_left.argmin()), room_left > 0, spacing=0)
         if cycle is None:
             return None
-        room_left -= USES[cycle]
-        arcs_left += ARCS[cycle]
+        room_left -= USES[cycle["relation"][0]]
+        arcs_left += ARCS[cycle["relation"][0]]
         added.append(cycle)
     room[:], arcs[:] = room_left, arcs_left
-    return np.array(added, dtype=np.int8).reshape(-1, len(room))
+    return np.concatenate(added)

@@ -1,0 +1,1 @@
+"""The optimisation problem in arrays, its solutions, and the check that each has to pass."""
