@@ -11,8 +11,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-12s %s\n", $$1, $$2 }'
 
-demo: $(VENV)/.has-core ## Design COST239, cut every span, and write out/report.html
-	$(BIN)/pcycle run cost239 -o out
+demo: $(VENV)/.has-core ## Design COST239 for a reach of 2,500 km, cut every span, and write out/report.html
+	$(BIN)/pcycle run cost239 --reach-km 2500 -o out
 
 test: $(VENV)/.has-test ## Run the quick tests
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8

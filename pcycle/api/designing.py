@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Unpack
 
 from design.model.configuration import Design
-from design.model.errors import PcycleError
 from design.model.options import ProgressListener
 from pcycle.api.request import DesignRequest, inputs_of, prepare
 from pcycle.options import DesignKeywords, NetworkSource, check_keywords, each_with_flags, with_flags
@@ -45,10 +44,6 @@ def solve(
     search_s = max(time_left_s(request, afterwards_s), least_share * request.options.time_limit_s)
     options = replace(request.options, time_limit_s=search_s)
     passed_on = checkpoint and (lambda found: checkpoint(_recorded(found, request)))
-    if design_network.__code__.co_argcount < 4:  # until the designer has them
-        if options.reach or options.risk_groups or options.kept:
-            raise PcycleError("The designer does not take a reach, risk groups or kept equipment yet.")
-        return _recorded(design_network(request.network, options, progress), request)
     return _recorded(design_network(request.network, options, progress, passed_on), request)
 
 

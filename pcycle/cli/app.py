@@ -28,7 +28,7 @@ COMMANDS = (
 
 _HELP = """Design p-cycle protection for a WDM network, then replay fibre cuts against it.
 
-To begin: pcycle run cost239"""
+To begin: pcycle run cost239 --reach-km 2500"""
 _EPILOG = "Exit status: 0 all checks hold, 1 the design fails, 2 bad input or usage, 3 no design."
 
 

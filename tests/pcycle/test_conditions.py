@@ -2,10 +2,12 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import design.designer
 import pcycle
 from design.optics.propagation import Propagated
 
@@ -117,3 +119,58 @@ def test_every_command_takes_a_workbook(cli):
         assert cli(f"{command} plan.xlsx --json") == cli(f"{command} five-node.json --json"), command
     assert cli("report plan.xlsx -o r.html").status == cli("export plan.xlsx -o again.xlsx").status == 0
     assert "one of the inputs" in cli("export plan.xlsx -o plan.xlsx").err
+
+
+def test_a_design_says_how_it_meets_its_reach_and_groups(cli):
+    line = "design ring.csv --uniform 1 --reach-km 400 --risks splitting.csv -o d.json"
+    assert cli(line).status == 3
+    ran = cli(f"{line} --allow-unprotected")
+    made = pcycle.load_design("d.json")
+    held = sum(len(cycle.regenerators) for cycle in made.cycles)
+    assert (held > 0, made.reach.km, "island" in made.unprotected_groups) == (True, 400, True)
+    assert all(words in ran.out for words in (f"{held} on cycles", "400 km", "unprotected", "exposed: "))
+    assert [cli(f"audit d.json {allow}").status for allow in ("", "--allow-unprotected")] == [1, 0]
+    # The name of an exposed group excuses only the spans that it had.
+    Path("other.csv").write_text("group,span\nisland,C-D\nisland,D-A\n")
+    assert cli("audit d.json --allow-unprotected --risks other.csv").status == 1
+
+
+def test_growth_says_what_is_new(cli):
+    cli("design ring.csv --uniform 1 -o last.json")
+    line = "design ring.csv --keep last.json -o next.json"
+    same = cli(f"{line} --uniform 1 --json").json
+    assert (same["added_cost"], same["growth"]["lightpaths"], same["growth"]["cycles"]) == (0, [], [])
+    assert "New lightpaths 6 (" in " ".join(cli(f"{line} --uniform 2").out.split())
+    assert "one of the inputs" in cli("design ring.csv --uniform 2 --keep last.json -o last.json").err
+
+
+def test_only_a_closed_gap_is_called_optimal_and_a_wide_one_gets_advice(cli, monkeypatch):
+    real = design.designer.design_network
+
+    def with_a_weak_bound(*arguments):
+        found = real(*arguments)
+        above_working = found.summary.total_cost - found.summary.working_km
+        summary = replace(
+            found.summary, status=status, lower_bound=found.summary.total_cost - gap * above_working
+        )
+        return replace(found, summary=summary)
+
+    monkeypatch.setattr(design.designer, "design_network", with_a_weak_bound)
+    line = "design ring.csv --uniform 1 --fibers 1 -o d.json"
+    status, gap = "optimal", 0.0273
+    said = cli(f"{line} --gap 0.05").out
+    assert (said.startswith("WITHIN 2.73%"), "optimal" in said.lower(), "wide" in said) == (
+        True,
+        False,
+        False,
+    )
+    status, gap = "feasible", 0.4
+    assert "The gap of 40% is wide" in cli(line).out
+    assert "raise --time-limit from 60 s" in cli(f"{line} --json").json["advice"][0]
+
+
+def test_a_claim_names_the_fibre_that_pcycle_chose_and_advice_names_joint(cli):
+    ran = cli("design ring.csv --uniform 4 --wavelengths 4 --alpha 1000 -o d.json")
+    headline = ran.out.splitlines()[0]
+    assert ("fibre pairs" in headline, "pcycle's choice" in headline) == (True, True)
+    assert "A joint design (--joint) would probably be much cheaper" in ran.out

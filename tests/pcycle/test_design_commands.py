@@ -60,7 +60,7 @@ def test_the_search_gets_what_is_left_of_the_limit(monkeypatch, spent_s, slowdow
 
     def spy(network, options, progress, checkpoint):
         limits.append(options.time_limit_s)
-        return real(network, options, progress)
+        return real(network, options, progress, checkpoint)
 
     monkeypatch.setattr(design.designer, "design_network", spy)
     request = prepare("ring.csv", {"uniform": 1}, SimpleNamespace(elapsed_s=spent_s, slowdown=slowdown))

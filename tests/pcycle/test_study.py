@@ -1,6 +1,7 @@
 import csv
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import pcycle
@@ -139,3 +140,33 @@ def test_the_papers_totals_for_cost239(cli):
     )
     assert ran.status == 0
     assert [row["total_cost"] for row in results()] == ["249680", "358450", "295990", "581380", "", ""]
+
+
+def test_the_yardsticks_stand_beside_the_designs_and_are_measured_once(cli, monkeypatch):
+    Path("triangle.csv").write_text("a,b,km\nA,B,10\nB,C,10\nC,A,10\n")
+    line = "compare triangle.csv --uniform 1 --arch wWPpWPaF --alpha 1 --workers 1"
+    monkeypatch.setattr("reports.study.page.render_study_page", lambda _: "a page")
+    found = cli(f"{line} --json").json["yardsticks"]
+    assert [found[key] for key in ("dedicated_km", "span_restoration_km", "shared_backup_km")] == [60, 30, 30]
+    monkeypatch.setattr("design.yardsticks.measure.measure_yardsticks", None)
+    assert "1+1 60 200.0% Span restoration, lower bound 30 100.0%" in " ".join(cli(line).out.split())
+
+
+@pytest.mark.parametrize(
+    ("keyword", "first", "second"),
+    [
+        ("reach_km", 400, 500),
+        ("risks", {"duct": ["A-B", "A-C"]}, {"duct": ["A-B", "C-D"]}),
+        ("keep", *(pd.DataFrame({"id": ["old"], "route": ["A-B"], "wavelength": [k]}) for k in (0, 1))),
+    ],
+    ids=["reach_km", "risks", "keep"],
+)
+def test_conditions_belong_to_a_case(searches, monkeypatch, keyword, first, second):
+    monkeypatch.setattr("reports.study.page.render_study_page", lambda _: "a page")
+    shared = {"uniform": 1, "architectures": "wWPpWPaF", "alphas": [1, 500], "workers": 1}
+    counts = []
+    for value in (first, first, second):
+        pcycle.compare("ring.csv", **shared, **{keyword: value})
+        counts.append(len(searches))
+    each = 1 if keyword == "risks" else 2  # regenerators and kept pools make the price matter
+    assert counts == [each, each, 2 * each]

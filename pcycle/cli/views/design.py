@@ -74,7 +74,7 @@ def show_design(design: Design) -> None:
         "Converters": f"{summary.converters:,} at alpha {design.alpha:g} ({design.architecture})",
     }
     if design.reach or on_lightpaths or on_cycles:
-        held = f"{on_lightpaths:,} on lightpaths and {on_cycles:,} on cycles, each two of those converters"
+        held = f"{on_lightpaths:,} on lightpaths and {on_cycles:,} on cycles (two converters each)"
         facts["Regenerators"] = held if on_lightpaths or on_cycles else "none"
     if design.reach:
         facts["Reach"] = str(design.reach)
