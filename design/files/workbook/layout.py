@@ -1,7 +1,6 @@
 """Every sheet and column of the workbook. This is a stored format: add to it only with a new VERSION."""
 
 import re
-from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 FORMAT = "pcycle-workbook"
@@ -31,11 +30,6 @@ class Sheet(NamedTuple):
 def folded(title: str) -> str:
     """A sheet's name or a heading, as it is matched."""
     return re.sub(r"[\W_]", "", title).casefold().replace("fiber", "fibre").removesuffix("s")
-
-
-def holds_design(sheet_names: Iterable[str]) -> bool:
-    """Whether a workbook with these sheets is a design, and not a network or a table."""
-    return {folded(DESIGN.name), folded(LIGHTPATHS.name)} <= set(map(folded, sheet_names))
 
 
 SETTINGS = (
