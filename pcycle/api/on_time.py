@@ -6,6 +6,7 @@ deadline, gets the rest of the time limit.
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from design.files.interrupts import defer_interrupt, stop_request
 from design.model.configuration import Design
@@ -18,42 +19,46 @@ from pcycle.options import with_flags
 from reports.text import decimal, percent
 from simulator.results import Audit
 
-_FIRST_LOOK_SHARE = 0.25  # of the time limit, after which a search whose best is late is given up
+_FIRST_REPLAY_SHARE = 0.25  # of the time limit, after which a search whose best is late is given up
+_REPLAYING_SHARE = 0.1  # of the time from then on
 _LEAST_LATER_SHARE = 0.02
 
-Judge = Callable[[Design], Audit]
-Judged = tuple[Design, Audit]
+
+class Judged(NamedTuple):
+    """A design and the simulator's verdict on it."""
+
+    design: Design
+    audit: Audit
 
 
 class _GivenUpError(Exception):
-    """The best design of the first search is late. It is the argument, with its audit."""
+    """The best design of the first search is late. The argument is that design, judged."""
 
 
 def design_on_time(
     request: DesignRequest,
-    judge: Judge,
+    audit: Callable[[Design], Audit],
     progress: ProgressListener | None,
     afterwards_s: float,
     keep: Checkpoint,
 ) -> Judged:
-    """The cheapest design found that is in time, or else the cheapest, with its audit.
+    """The cheapest design found that is in time, or else the cheapest.
 
     `afterwards_s` covers one audit and all that follows. `keep` is given the best design so far.
     """
-    watch = _Watch(request, judge, progress, keep)
-    given_up = False
+    watch, given_up = _Watch(request, audit, progress, keep), False
     try:
         cheapest = watch.judged(solve(request, watch.progress, afterwards_s, watch.checkpoint))
     except _GivenUpError as late:
         cheapest, given_up = late.args[0], True
-    if not (cheapest[1].replay.late and watch.may_be_late):
+    if not cheapest.audit.replay.late or request.options.max_recovery_ms is not None:
         return cheapest
 
     def search_again(deadline_ms: float | None) -> Judged | str:
-        """A design with its audit, or why there is none."""
+        """Its result, or why it has none."""
         again = replace(request, options=replace(request.options, max_recovery_ms=deadline_ms))
         try:
-            if not (stop_request() or cheapest[0].provenance.get("interrupted")):
+            if not (stop_request() or cheapest.design.provenance.get("interrupted")):
                 return watch.judged(
                     solve(again, progress, afterwards_s, watch.checkpoint, _LEAST_LATER_SHARE)
                 )
@@ -63,35 +68,40 @@ def design_on_time(
             pass  # the designs in hand are still good
         return "The search was stopped before it found one in time."
 
-    budget_ms = cheapest[1].replay.timing.budget_ms
+    budget_ms = cheapest.audit.replay.timing.budget_ms
     second = search_again(budget_ms) if budget_ms > 0 else ""
-    found = [each for each in (second, watch.first_look) if isinstance(each, tuple)]
-    if in_time := [each for each in found if each[1].ok and _protects_all_of(each[0], cheapest[0])]:
-        design, audit = min(in_time, key=_cost)
-        return _noted(_with_deadline_named(design), _price_of_the_budget(audit, cheapest[1])), audit
+    best = second if isinstance(second, Judged) and _will_do(second, cheapest) else None
+    if watch.in_time and (best is None or _cost(watch.in_time) < _cost(best.design)):
+        earlier = watch.judged(watch.in_time)
+        best = earlier if _will_do(earlier, cheapest) else best
+    if best:
+        return _noted(_with_deadline_named(best), _price_of_the_budget(best.audit, cheapest.audit))
 
-    why = second if isinstance(second, str) else "A second search met it only by protecting less."
     # The first search is taken up again if it was given up in vain, or if its exported model has been replaced.
     is_owed = request.options.export_model or (given_up and time_left_s(request, afterwards_s) > 0)
-    if is_owed and isinstance(third := search_again(None), tuple):
-        cheapest = min(third, cheapest, key=_cost)
-    if not cheapest[1].replay.late:
+    if is_owed and isinstance(third := search_again(None), Judged):
+        cheapest = min(third, cheapest, key=lambda each: _cost(each.design))
+    if not cheapest.audit.replay.late:
         return cheapest
-    return _noted(cheapest[0], f"This design misses the budget of {budget_ms:g} ms. {why}".strip()), cheapest[
-        1
-    ]
+    why = second if isinstance(second, str) else "A second search met it only by protecting less."
+    return _noted(cheapest, f"This design misses the budget of {budget_ms:g} ms. {why}".strip())
 
 
 class _Watch:
-    """Follows the first search, and replays its best design once to see whether it is worth going on with."""
+    """Follows the first search, and ends it once its best design is late. `in_time` is the last that was not."""
 
     def __init__(
-        self, request: DesignRequest, judge: Judge, progress: ProgressListener | None, keep: Checkpoint
+        self,
+        request: DesignRequest,
+        audit: Callable[[Design], Audit],
+        progress: ProgressListener | None,
+        keep: Checkpoint,
     ) -> None:
-        self._request, self._judge, self._progress, self._keep = request, judge, progress, keep
-        self.may_be_late = request.options.max_recovery_ms is None and _may_be_late(request)
-        self.first_look: Judged | None = None
+        self._request, self._audit, self._progress, self._keep = request, audit, progress, keep
+        self._due_s = _FIRST_REPLAY_SHARE * request.options.time_limit_s
         self._best: Design | None = None
+        self.in_time: Design | None = None
+        self._seen: Design | None = None
 
     def checkpoint(self, design: Design) -> None:
         if self._best is None or _protects_all_of(design, self._best):
@@ -101,34 +111,41 @@ class _Watch:
     def progress(self, progress: Progress) -> None:
         if self._progress:
             self._progress(progress)
-        is_due = self._request.stopwatch.elapsed_s > _FIRST_LOOK_SHARE * self._request.options.time_limit_s
-        if is_due and self.may_be_late and self._best and not self.first_look:
-            self.first_look = self._best, self._judge(self._best)
-            if self.first_look[1].replay.late:
-                raise _GivenUpError(self.first_look)
+        best, began_s = self._best, self._request.stopwatch.elapsed_s
+        if best is None or best is self.in_time or self._request.options.max_recovery_ms is not None:
+            return
+        if best is not self._seen and not _may_be_late(best):
+            self.in_time = best
+        elif began_s >= self._due_s:
+            if (audit := self._audit(best)).replay.late:
+                raise _GivenUpError(Judged(best, audit))
+            self.in_time = best
+            self._due_s = began_s + (self._request.stopwatch.elapsed_s - began_s) / _REPLAYING_SHARE
+        self._seen = best
 
     def judged(self, design: Design) -> Judged:
         with defer_interrupt():
             self.checkpoint(design)
-            return design, self._judge(design)
+            return Judged(design, self._audit(design))
 
 
-def _cost(judged: Judged) -> float:
-    return judged[1].total_cost
-
-
-def _may_be_late(request: DesignRequest) -> bool:
-    """Whether a whole cycle's fibre and the slowest node could pass the budget. It errs towards yes."""
-    network, timing = request.network, request.options.timing or Timing()
-    lengths: dict[str, list[float]] = {node.id: [] for node in network.nodes}
-    for span in network.spans:
-        lengths[span.a].append(span.length_km)
-        lengths[span.b].append(span.length_km)
-    # A span and its arc make a cycle, which has at most two of the spans at each node.
-    cycle_km = sum(sum(sorted(at_node)[-2:]) for at_node in lengths.values()) / 2
-    nodes = map(timing.at, lengths)
+def _may_be_late(design: Design) -> bool:
+    """Whether the longest cycle, the longest span and the slowest node together pass the budget."""
+    spans, timing = design.network.span_by_id, design.timing or Timing()
+    cycle_km = max((sum(spans[span].length_km for span in cycle.spans) for cycle in design.cycles), default=0)
+    km = cycle_km + max(span.length_km for span in spans.values())
+    nodes = (timing.at(node.id) for node in design.network.nodes)
     ready_ms = max(own.detection_ms + own.hold_off_ms + max(own.switch_ms, own.tuning_ms) for own in nodes)
-    return ready_ms + cycle_km * timing.fiber_us_per_km / 1000 > timing.budget_ms
+    return ready_ms + km * timing.fiber_us_per_km / 1000 > timing.budget_ms
+
+
+def _cost(design: Design) -> float:
+    assert design.summary is not None and design.summary.total_cost is not None
+    return design.summary.total_cost
+
+
+def _will_do(candidate: Judged, cheapest: Judged) -> bool:
+    return candidate.audit.ok and _protects_all_of(candidate.design, cheapest.design)
 
 
 def _protects_all_of(design: Design, other: Design) -> bool:
@@ -138,13 +155,13 @@ def _protects_all_of(design: Design, other: Design) -> bool:
     )
 
 
-def _with_deadline_named(design: Design) -> Design:
+def _with_deadline_named(judged: Judged) -> Judged:
     """The bound of the second search rests on a deadline that the user gave as no option."""
-    deadline_ms = design.provenance["options"]["max_recovery_ms"]
-    if deadline_ms is None:
-        return design
-    conditions = [f"every lightpath back within {deadline_ms:g} ms", *design.provenance.get("conditions", ())]
-    return replace(design, provenance={**design.provenance, "conditions": conditions})
+    record = judged.design.provenance
+    if (deadline_ms := record["options"]["max_recovery_ms"]) is None:
+        return judged
+    condition = f"every lightpath back within {deadline_ms:g} ms"
+    return _recording(judged, conditions=[condition, *record.get("conditions", ())])
 
 
 def _price_of_the_budget(in_time: Audit, late: Audit) -> str:
@@ -156,6 +173,9 @@ def _price_of_the_budget(in_time: Audit, late: Audit) -> str:
     )
 
 
-def _noted(design: Design, sentence: str) -> Design:
-    notes = [*design.provenance.get("notes", ()), sentence]
-    return replace(design, provenance={**design.provenance, "notes": notes, "budget": sentence})
+def _noted(judged: Judged, sentence: str) -> Judged:
+    return _recording(judged, notes=[*judged.design.provenance.get("notes", ()), sentence], budget=sentence)
+
+
+def _recording(judged: Judged, **entries: object) -> Judged:
+    return Judged(replace(judged.design, provenance={**judged.design.provenance, **entries}), judged.audit)

@@ -1,5 +1,6 @@
 """`run` meets the budget that it judges by."""
 
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -86,3 +87,21 @@ def test_cost239_in_50_ms(cli):
     assert (ran.status, "Protection   82,690 km" in ran.out) == (0, True)
     for text in (ran.out, Path("out/report.html").read_text(encoding="utf-8")):
         assert "this design costs 7,170 (3.4%) more" in text
+
+
+def test_an_early_design_that_is_in_time_neither_hides_a_late_one_nor_is_forgotten(monkeypatch):
+    real, deadlines = design.designer.design_network, []
+
+    def search(network, options, progress, checkpoint):
+        deadlines.append(options.max_recovery_ms)
+        if options.max_recovery_ms:
+            raise pcycle.NoDesignError("time ran out", "Allow more.", proved=False)
+        for most_hops in (3, 4):
+            checkpoint(real(network, replace(options, max_hops=most_hops)))
+            progress(Progress("searching", 0, None, 0, None))
+        pytest.fail("the search went on with a late design")
+
+    monkeypatch.setattr(design.designer, "design_network", search)
+    found, audit = on_time(1.8, stopwatch=after(20))
+    assert (deadlines, audit.ok, audit.protection_km) == ([None, 1.8], True, 700)
+    assert "costs 300" in found.provenance["budget"]
