@@ -126,7 +126,7 @@ def _compared(study: Study) -> str:
                 "Yardsticks", yardstick_table(study), ["scheme", "spare_km", "efficiency", "description"]
             ),
         ],
-        note=CAVEAT if study.yardsticks else "",
+        note=" ".join([CAVEAT, *study.yardsticks.notes]) if study.yardsticks else "",
     )
 
 

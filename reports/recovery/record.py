@@ -15,7 +15,6 @@ from design.model.configuration import Design, Summary
 from design.model.errors import counted, listed
 from design.model.network import Network
 from design.model.timing import Timing
-from reports.claims import not_carried as not_carried
 from reports.growth import growth_facts
 from reports.recovery.capacity import regenerators_by_node
 from reports.text import decimal, duration, gap_text, whole
