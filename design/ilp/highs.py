@@ -10,7 +10,6 @@ from scipy import sparse
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
 from design.ilp.program import Program
-from design.ilp.solving import IntegerSolver as IntegerSolver
 from design.ilp.solving import SolveRequest, SolverError, SolveResult, result_without_solver
 
 _STATUS = highspy.HighsModelStatus
@@ -26,9 +25,6 @@ _LEAN = {
 }
 if (highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR, highspy.HIGHS_VERSION_PATCH) >= (1, 16, 1):
     _LEAN["mip_find_analytic_centre"] = False
-
-
-Request, Answer = SolveRequest, SolveResult
 
 
 def solve_integer(program: Program, request: SolveRequest) -> SolveResult:

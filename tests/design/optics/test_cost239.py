@@ -2,25 +2,25 @@
 
 import pytest
 
-from design.designer import design_network
-from design.model.options import DesignOptions
-from design.optics.propagation import propagate_stretches
-from pcycle import read_network
-from simulator.audit import audit, with_propagation
+import pcycle
 
 pytest.importorskip("gnpy")
 pytestmark = pytest.mark.slow
 
 
-def judged(design, limit_db):
-    result = audit(design)
-    stretches = list(result.replay.stretch_uses())
-    full = propagate_stretches(design.network, [(each.start, each.spans) for each in stretches])
-    return with_propagation(result, dict(zip(stretches, full.gsnr_db, strict=True)), limit_db)
-
-
 def test_light_could_not_cross_a_third_of_the_restorations_of_the_design_with_no_limit():
-    result = judged(design_network(read_network("cost239"), DesignOptions()), 13)
-    propagation = result.propagation
-    assert (propagation.restorations, propagation.failing_working, result.ok) == (283, 0, False)
-    assert propagation.failing_restorations == pytest.approx(103, abs=20)  # another optimum has other arcs
+    result = pcycle.audit(pcycle.design("cost239"), gnpy=True)
+    full = result.propagation
+    assert (full.min_gsnr_db, full.restorations, full.failing_working, result.ok) == (13, 283, 0, False)
+    assert full.failing_restorations == pytest.approx(103, abs=20)  # another optimum has other arcs
+
+
+def test_no_stretch_of_the_design_for_13_db_fails_in_full_propagation(tmp_path):
+    pcycle.save_design(pcycle.design("cost239", min_gsnr_db=13, gap=0.05), tmp_path / "d.json")
+    result = pcycle.audit(tmp_path / "d.json", gnpy=True)
+    assert (result.ok, result.propagation.restorations, result.propagation.failing_stretches) == (
+        True,
+        283,
+        0,
+    )
+    assert 13 <= result.propagation.lowest_gsnr_db < 14
