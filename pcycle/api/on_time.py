@@ -75,7 +75,10 @@ def design_on_time(
         earlier = watch.judged(watch.in_time)
         best = earlier if _will_do(earlier, cheapest) else best
     if best:
-        return _noted(_with_deadline_named(best), _price_of_the_budget(best.audit, cheapest.audit))
+        unfinished = " That search was given up early, so the true price may be higher." * given_up
+        return _noted(
+            _with_deadline_named(best), _price_of_the_budget(best.audit, cheapest.audit) + unfinished
+        )
 
     # The first search is taken up again if it was given up in vain, or if its exported model has been replaced.
     is_owed = request.options.export_model or (given_up and time_left_s(request, afterwards_s) > 0)

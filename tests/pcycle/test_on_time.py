@@ -62,6 +62,7 @@ def test_a_late_design_gives_way_within_the_time_limit(searches, elapsed_s, firs
     found, audit = on_time(1.8, stopwatch=after(elapsed_s))
     assert (audit.ok, audit.protection_km, audit.worst_ms) == (True, 700, 1.75)
     assert "costs 300 (31.6%) more than the cheapest found without it" in found.provenance["budget"]
+    assert ("given up early" in found.provenance["budget"]) == (elapsed_s == 20)
     assert found.provenance["conditions"][0] == "every lightpath back within 1.8 ms"
     assert searches == [*first, (1.8, 60 - elapsed_s), "ran to its end"]
 
