@@ -14,7 +14,7 @@ from design.files.readers.tables.delimited import SEPARATOR_NAMES, split_text
 from design.files.readers.tables.grid import Grid
 from design.files.readers.tables.parts import read_part
 from design.files.readers.tables.sheets import WORKBOOK_STARTS, holds_design, read_sheets
-from design.files.text import decode, read_bytes
+from design.files.text import Decoded, decode, read_bytes
 from design.model.errors import InputError
 
 _TOPOHUB = "topohub:"
@@ -72,7 +72,7 @@ def load_grids(source: Source, part: Part, options: InputOptions) -> dict[str, G
     data, place = read_bytes(Path(source)), str(source)
     if data.startswith(WORKBOOK_STARTS):
         return read_sheets(data, place)
-    text = decode(data, place, options.encoding).text
+    text = _decoded(data, place, options.encoding).text
     return {"": split_text(text, place, part)} if syntax_of(text, Path(source).suffix) == "table" else text
 
 
@@ -93,7 +93,7 @@ def _load_file(path: Path, part: Part, options: InputOptions) -> RawNetwork:
         return _load_workbook(data, place, part, options)
     if data.startswith(_PACKED_STARTS):
         raise InputError(place, "the file is compressed", "Unpack it first.")
-    text, guessed = decode(data, place, options.encoding)
+    text, guessed = _decoded(data, place, options.encoding)
     if not text.strip():
         raise InputError(place, "the file is empty", f"Give a file of {part}.")
     syntax = syntax_of(text, path.suffix)
@@ -102,7 +102,7 @@ def _load_file(path: Path, part: Part, options: InputOptions) -> RawNetwork:
     except InputError as error:
         for encoding in _DOUBLE_BYTE if guessed else ():
             with suppress(InputError):
-                _load_text(decode(data, place, encoding).text, syntax, place, part, options)
+                _load_text(_decoded(data, place, encoding).text, syntax, place, part, options)
                 break
         else:
             raise
@@ -119,6 +119,13 @@ def _load_file(path: Path, part: Part, options: InputOptions) -> RawNetwork:
             "If that is wrong, name the encoding with `encoding`."
         )
     return raw
+
+
+def _decoded(data: bytes, place: str, encoding: str | None) -> Decoded:
+    """The text, less the code fence that it has when it was copied from a web page. Lines keep their numbers."""
+    text, guessed = decode(data, place, encoding)
+    fenced = text[:100].lstrip().startswith("```")
+    return Decoded(re.sub(r"(?m)^```.*", "", text) if fenced else text, guessed)
 
 
 def _load_text(text: str, syntax: str, place: str, part: Part, options: InputOptions) -> RawNetwork:

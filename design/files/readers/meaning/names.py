@@ -1,7 +1,7 @@
 """Which nodes there are, what each is called, and which one another file means."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Mapping
 
 from design.files.readers.headings import folded
@@ -67,13 +67,18 @@ def list_nodes(raw: RawNetwork) -> bool:
     numbered = all(key.isdecimal() for key in places)
     for key in sorted(places, key=int) if numbered else places:
         raw.add_node(RawNode(places[key], key))
-    looks = {key: (folded(key), re.sub(r"[\w .]", "", key), *re.findall(r"\d+", key)) for key in places}
-    alike = Counter(looks.values())
-    if twins := sorted((key for key in places if alike[looks[key]] > 1), key=folded):
-        one = {looks[key]: key for key in twins}
+    if twins := nearly_same(places):
         text = f"These names are nearly the same, but are separate nodes: {listed(twins)}."
-        raw.guesses.append(Guess(text, same=[(key, one[looks[key]]) for key in twins]))
+        raw.guesses.append(Guess(text, same=list(twins.items())))
     return numbered
+
+
+def nearly_same(names: Iterable[str]) -> dict[str, str]:
+    """The names that differ from another only in case, accents, spaces or stops, each with the first of its kind."""
+    alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for name in sorted(names, key=folded):
+        alike[(folded(name), re.sub(r"[\w .]", "", name), *re.findall(r"\d+", name))].append(name)
+    return {name: twins[0] for twins in alike.values() if len(twins) > 1 for name in twins}
 
 
 class Names:

@@ -12,6 +12,7 @@ from design.files.fields import Fields, parse_toml
 from design.files.readers import values
 from design.files.readers.formats.recognition import syntax_of
 from design.files.readers.headings import known_roles
+from design.files.readers.meaning.names import nearly_same
 from design.files.readers.options import InputOptions, Source
 from design.files.readers.plant.inventory import Warn, only_table, pass_on
 from design.files.readers.plant.routes import SpanFinder
@@ -19,7 +20,7 @@ from design.files.readers.raw import RawLink, RawNetwork
 from design.files.readers.reading import read_topology
 from design.files.readers.sources import load_grids
 from design.files.readers.tables.table import Table
-from design.model.errors import InputError
+from design.model.errors import InputError, listed
 from design.model.limits import MAX_GROUP_SPANS, MAX_RISK_GROUPS, require_at_most
 from design.model.network import Network, Span
 
@@ -60,6 +61,8 @@ def read_risk_groups(
         raise InputError(
             raw.place, "there are no risk groups in it", "Give a table with the header group,span."
         )
+    if twins := nearly_same(groups):
+        raw.warnings.append(f"these names are nearly the same, but are separate groups: {listed(twins)}.")
     pass_on(raw, source, warn)
     return groups
 

@@ -45,9 +45,17 @@ def stated_units(grid: Grid, header: int, titles: list[str]) -> list[str]:
 def data_rows(raw: RawNetwork, table: Table) -> list[Row]:
     """The table's rows less its asides, which are named."""
     rows = _without_comments(raw, table)
-    asides = rows[:1] if table.titles and rows and _units(rows[0]) else []
+    asides = (
+        rows[:1] if table.titles and rows and (_units(rows[0]) or _labels_numbers(table, rows[0])) else []
+    )
     if {"a", "b"} <= table.columns.keys() and "route" not in table.columns:
         asides += _without_ends(table, rows[len(asides) :])
+    elif (
+        len(rows) > 2
+        and is_total(rows[-1].cell(0))
+        and all(map(looks_like_amount, filter(None, rows[-1].cells[1:])))
+    ):
+        asides += rows[-1:] * (rows[-1].width > 1 and "group" not in table.columns)
     if not asides:
         return rows
     texts = (f"{row.label} ({shown(' '.join(filter(None, row.texts)))})" for row in asides)
@@ -129,6 +137,15 @@ def _units(row: Row) -> dict[int, str]:
     others = {text for column, text in enumerate(texts) if column not in units and not is_absent(text)}
     could_be_ends = len(others) > 1 or (len(texts) == 2 and all(texts))
     return {} if could_be_ends or any(map(looks_like_amount, row.cells[: row.width])) else units
+
+
+def _labels_numbers(table: Table, row: Row) -> bool:
+    """Whether the row has words over columns of numbers, and nothing else."""
+    filled = [column for column, cell in enumerate(row.cells) if cell != ""]
+    return (
+        all(not looks_like_amount(row.cells[at]) and table.holds_numbers(at, mostly=True) for at in filled)
+        and row.cell(0) == ""
+    )
 
 
 def _without_ends(table: Table, rows: list[Row]) -> list[Row]:

@@ -1,6 +1,7 @@
 """Numbers as they are typed in tables: decimal commas and grouped thousands."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from design.model.errors import InputError
 
 _OTHER_MARK = {".": ",", ",": "."}
 _BEYOND_DOUBT = re.compile(r"\d+(\.(\d\d?|\d{4,}))?")
+_FULL_WIDTH = re.compile("[\uff10-\uff19]")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -56,7 +58,7 @@ class Decimals:
         """`small` says that the number is below 1000, so that no mark in it groups thousands."""
         if not isinstance(cell, str) or _BEYOND_DOUBT.fullmatch(cell):
             return cell
-        digits, unit = split_unit(cell)
+        digits, unit = split_unit(unicodedata.normalize("NFKC", cell) if _FULL_WIDTH.search(cell) else cell)
         text = str(digits)
         marks = _marks_that_fit(text)
         if not marks:

@@ -48,6 +48,15 @@ def read_demand_matrix(raw: RawNetwork, grid: Grid, matrix: Matrix, options: Inp
 def read_distance_matrix(raw: RawNetwork, grid: Grid, matrix: Matrix, options: InputOptions) -> None:
     """Add the matrix to `raw` as nodes and links."""
     nodes = _nodes(raw, grid, matrix)
+    paired = list(zip(matrix.rows, matrix.column_names, strict=False))
+    misspelt = [(row, name) for row, name in paired if values.as_text(row.cell(0)) not in matrix.column_names]
+    if misspelt and any(values.as_text(row.cell(0)) == name for row, name in paired):
+        row, name = misspelt[0]
+        raise InputError(
+            grid.place_of(row),
+            f"this row is for {values.shown(row.cell(0))}, but its column is for {values.shown(name)}",
+            "Spell the two alike.",
+        )
     for key in nodes:
         raw.add_node(RawNode(grid.place, key))
     raw.by_position = not matrix.named

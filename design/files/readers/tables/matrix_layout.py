@@ -116,7 +116,9 @@ def _without_margins(matrix: Matrix) -> Matrix:
         return len(rows) > 2 and rows.get(name) is matrix.rows[-1] and all(map(adds_up, lines))
 
     def is_margin(name: str) -> bool:
-        if name in rows and name in columns:  # two signs are needed, since a node may be called Total
+        if (
+            name and name in rows and name in columns
+        ):  # two signs are needed, since a node may be called Total
             corner = rows[name].cell(columns[name])
             return not _is_zero(corner) and is_total(name) + (not is_empty(corner)) + holds_sums(name) > 1
         cells = rows[name].cells[1:] if name in rows else [row.cell(columns[name]) for row in matrix.rows]

@@ -95,6 +95,7 @@ def test_doubts_about_a_matrix(read, refusal):
     assert says(read(with_no_span_as(999), no_span=0).warnings, "every two nodes have a distance")
     assert says(read("5\n" + delimited(KM)).warnings, "5 nodes are announced")
     assert says(read(delimited(KM), columns="id,a,b,km").warnings, "looks like a matrix")
+    assert "line 3: this row is for 'Brich'" in refusal(delimited(matrix()).replace("\nBirch", "\nBrich"))
     assert "matrix of demands" in refusal("Traffic\n" + delimited(matrix()))
     assert "names of nodes, or the first" in refusal(delimited([km or "" for km in row] for row in KM))
 

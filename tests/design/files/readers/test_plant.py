@@ -80,6 +80,12 @@ def test_faults_in_risk_groups(against, content, cause):
     assert cause in str(caught.value)
 
 
+def test_a_misspelt_group_is_not_split_in_silence(against):
+    remarks = []
+    against(read_risk_groups, "group,span\nriver,s1\nRiver.,s2", warn=remarks.append)
+    assert says(remarks, "separate groups: river, River.")
+
+
 def test_the_size_of_a_group_is_limited(against, monkeypatch):
     monkeypatch.setattr("design.files.readers.plant.risks.MAX_GROUP_SPANS", 1)
     with pytest.raises(InputError, match="2 spans in the group 'coast' are more than the limit"):

@@ -35,6 +35,8 @@ TRIANGLE = [("A", "B", 1200.5), ("B", "C", 20), ("C", "A", 30)]
         "Plant, 2031\nA,B,1200.5\nB,C,20\nC,A,30",
         "# one link to a line\nA B 1200.5\nB C 20\nC A 30",
         "Links from north to south\nsrc dst km\nA B 1200.5\nB C 20\nC A 30",
+        "```csv\na,b,km\nA,B,\uff11\uff12\uff10\uff10\uff0e\uff15\nB,C,20\nC,A,30\n```",
+        "Lengths in km\nA,B,1200.5\nB,C,20\nC,A,30",
         "3 3\nA B 1200.5\nB C 20\nC A 30",
     ],
 )
@@ -258,3 +260,8 @@ def test_names_with_commas_and_no_header(read, separator):
 )
 def test_demands_with_units(read, demands, rate, lightpaths):
     assert lightpaths_of(read(GROVE_TABLE, demands=demands, channel_rate=rate)) == lightpaths
+
+
+def test_units_and_totals_in_a_table_of_nodes(read):
+    nodes = "site,GPS longitude,GPS latitude\n,east,north\nA,1,60\nB,2,60\nC,3,60\nD,4,60\nTotal,10,240"
+    assert [node.lon for node in read(nodes=nodes).nodes] == [1, 2, 3, 4]
