@@ -17,12 +17,3 @@ __all__ = [
     "read_network",
     "read_risk_groups",
 ]
-
-
-def __getattr__(name: str) -> object:
-    """`read_kept` and `KeptSource` have moved to `design.files.kept_file`."""
-    if name not in ("read_kept", "KeptSource"):
-        raise AttributeError(name)
-    from design.files import kept_file
-
-    return getattr(kept_file, name)

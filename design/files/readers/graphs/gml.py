@@ -14,6 +14,16 @@ from design.model.limits import MAX_NESTING, MAX_VALUES, require_at_most
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
+_OWN_KEYS = (
+    "id",
+    "label",
+    "source",
+    "target",
+    "directed",
+    "multigraph",
+    "isgroup",
+    "pos",
+)  # in any letter case
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
@@ -32,10 +42,8 @@ class _Block:
         """A repeated key gives a list, which is how NetworkX writes `pos`. An inner block has no value."""
         grouped: dict[str, list[str]] = {}
         for key, value in self.values:
-            grouped.setdefault(key.lower(), []).append(value)
-        inner: dict[str, object] = {
-            name.lower(): None for name, _ in self.blocks if name.lower() not in blocks_read
-        }
+            grouped.setdefault(key.lower() if key.lower() in _OWN_KEYS else key, []).append(value)
+        inner: dict[str, object] = {name: None for name, _ in self.blocks if name.lower() not in blocks_read}
         return inner | {key: found[0] if len(found) == 1 else found for key, found in grouped.items()}
 
 

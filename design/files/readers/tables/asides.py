@@ -1,31 +1,20 @@
-"""The rows of a table that are not data: comments, units, totals, notes, and the titles of further tables."""
+"""The rows of a table that are not data: comments, units, totals and remarks."""
 
 import math
 import re
 from collections import Counter
 
-from design.files.readers.headings import known_roles, tokens
-from design.files.readers.raw import Guess, Part, RawNetwork
+from design.files.readers.raw import Guess, RawNetwork
 from design.files.readers.tables.decimals import looks_like_amount, looks_numeric
 from design.files.readers.tables.grid import Cell, Grid, Row
 from design.files.readers.tables.table import NUMERIC_ROLES, Table
 from design.files.readers.values import KM_PER_UNIT, as_text, gbps_per_unit, is_absent, shown
-from design.model.errors import InputError, listed
+from design.model.errors import listed
 
 _TOTAL = re.compile(
     r"(grand|sub|row|column)?[ -]?(total\w{0,2}|totaal|sum|summe|suma|soma|somme|gesamt\w*|\u03c3|\u2211)\b.*",
     re.IGNORECASE,
 )
-_SECTION_WORDS = {
-    **dict.fromkeys(("nodes", "vertices", "sites", "coordinates"), "nodes"),
-    **dict.fromkeys(("spans", "links", "edges", "arcs", "interfaces"), "spans"),
-    **dict.fromkeys(("demands", "traffic", "requests", "services", "lightpaths"), "demands"),
-}
-_HEADER_ROLES: dict[Part, list[set[str]]] = {
-    "spans": [{"a", "b", "length"}],
-    "nodes": [{"lon", "lat"}, {"x", "y", "id"}, {"x", "y", "label"}],
-    "demands": [{"a", "b", amount} for amount in ("lightpaths", "rate", "amount")],
-}
 
 
 def is_total(cell: Cell) -> bool:
@@ -45,47 +34,18 @@ def stated_units(grid: Grid, header: int, titles: list[str]) -> list[str]:
 def data_rows(raw: RawNetwork, table: Table) -> list[Row]:
     """The table's rows less its asides, which are named."""
     rows = _without_comments(raw, table)
-    asides = (
-        rows[:1] if table.titles and rows and (_units(rows[0]) or _labels_numbers(table, rows[0])) else []
-    )
+    has_units = table.titles and rows and (_units(rows[0]) or _labels_numbers(table, rows[0]))
+    asides = rows[:1] if has_units else []
     if {"a", "b"} <= table.columns.keys() and "route" not in table.columns:
         asides += _without_ends(table, rows[len(asides) :])
-    elif (
-        len(rows) > 2
-        and is_total(rows[-1].cell(0))
-        and all(map(looks_like_amount, filter(None, rows[-1].cells[1:])))
-    ):
-        asides += rows[-1:] * (rows[-1].width > 1 and "group" not in table.columns)
+    elif len(rows) > 2 and _is_row_of_totals(rows[-1]) and "group" not in table.columns:
+        asides.append(rows[-1])
     if not asides:
         return rows
     texts = (f"{row.label} ({shown(' '.join(filter(None, row.texts)))})" for row in asides)
     raw.notes.append(f"passed over as units, totals or remarks: {table.grid.row_word} {listed(texts)}.")
     dropped = set(map(id, asides))
     return [row for row in rows if id(row) not in dropped]
-
-
-def require_one_table(grid: Grid, part: Part) -> None:
-    """Refuse sections of nodes, spans and demands, since any one of them could pass for the whole."""
-    titles: dict[str, str] = {}
-    headers: dict[str, str] = {}
-    title = None
-    for row in grid.rows:
-        if kind := _section_kind(row):
-            title = kind, _described(grid, row)
-        elif row.is_comment:
-            continue
-        elif title and (row.width > 1 or not looks_numeric(row.cell(0))):
-            titles.setdefault(*title)
-        elif not titles and row.width > 2 and looks_numeric(row.cells[row.width - 1]):
-            titles[part] = f"untitled ({grid.row_word} {row.label})"
-        if kind := _header_kind(row):
-            headers.setdefault(kind, _described(grid, row))
-    if len(sections := max(titles, headers, key=len)) > 1:
-        raise InputError(
-            grid.place,
-            f"it holds several tables, in the sections {listed(sections.values())}",
-            "Save each as a file of its own. Give the spans as the network, and the others as `nodes` and `demands`.",
-        )
 
 
 def adds_up(cells: list[Cell]) -> bool:
@@ -95,35 +55,6 @@ def adds_up(cells: list[Cell]) -> bool:
     except ValueError:
         return False
     return math.isclose(sum(parts), whole, rel_tol=1e-3)
-
-
-def _described(grid: Grid, row: Row) -> str:
-    return f"{shown(' '.join(row.texts))} ({grid.row_word} {row.label})"
-
-
-def _section_kind(row: Row) -> str | None:
-    """`NODES 4`, `[links]`, `EDGE_DATA_SECTION` and `# the demands follow` are titles."""
-    if row.width > 2 and not row.is_comment:
-        return None
-    words = [word for word in tokens(" ".join(row.texts)) if not word.isdecimal()]
-    if words[-1:] in (["table"], ["section"], ["list"]) and row.width == 1:
-        return _SECTION_WORDS.get(words[0]) or _SECTION_WORDS.get(f"{words[0]}s")
-    if (
-        row.is_comment
-        and {_SECTION_WORDS.get(word) for word in words} - {None} == {"demands"}
-        and "demands" in words
-    ):
-        return "demands"
-    return _SECTION_WORDS.get(words[0]) if len(words) == 1 else None
-
-
-def _header_kind(row: Row) -> str | None:
-    if not all(isinstance(cell, str) and not cell[:1].isdecimal() for cell in row.cells):
-        return None
-    for part, alternatives in _HEADER_ROLES.items():
-        if any(roles <= known_roles(row.texts, part) for roles in alternatives):
-            return part
-    return None
 
 
 def _units(row: Row) -> dict[int, str]:
@@ -146,6 +77,11 @@ def _labels_numbers(table: Table, row: Row) -> bool:
         all(not looks_like_amount(row.cells[at]) and table.holds_numbers(at, mostly=True) for at in filled)
         and row.cell(0) == ""
     )
+
+
+def _is_row_of_totals(row: Row) -> bool:
+    sums = [cell for cell in row.cells[1:] if cell != ""]
+    return is_total(row.cell(0)) and bool(sums) and all(map(looks_like_amount, sums))
 
 
 def _without_ends(table: Table, rows: list[Row]) -> list[Row]:

@@ -6,12 +6,13 @@ from design.files.readers import values
 from design.files.readers.headings import folded
 from design.files.readers.options import InputOptions
 from design.files.readers.raw import Amount, Frame, Part, RawNetwork, RawNode, RawTraffic
-from design.files.readers.tables.asides import require_one_table, stated_units
+from design.files.readers.tables.asides import stated_units
 from design.files.readers.tables.grid import Grid
 from design.files.readers.tables.headerless import guessed_demand_table
 from design.files.readers.tables.layout import find_header, headed_table
-from design.files.readers.tables.matrix import read_demand_matrix
-from design.files.readers.tables.matrix_layout import find_matrix
+from design.files.readers.tables.matrices.finding import find_matrix
+from design.files.readers.tables.matrices.reading import read_demand_matrix
+from design.files.readers.tables.sections import require_one_table
 from design.files.readers.tables.span_list import read_spans
 from design.files.readers.tables.table import Table
 from design.model.errors import InputError, listed

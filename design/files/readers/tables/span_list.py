@@ -8,8 +8,8 @@ from design.files.readers.tables.decimals import Decimals
 from design.files.readers.tables.grid import Grid, Row
 from design.files.readers.tables.headerless import guessed_span_table, stated_table
 from design.files.readers.tables.layout import find_header, headed_table
-from design.files.readers.tables.matrix import read_distance_matrix
-from design.files.readers.tables.matrix_layout import find_matrix
+from design.files.readers.tables.matrices.finding import find_matrix
+from design.files.readers.tables.matrices.reading import read_distance_matrix
 from design.files.readers.tables.table import Table
 from design.model.errors import InputError
 from design.model.limits import MAX_FIBERS, MAX_WAVELENGTHS

@@ -5,7 +5,7 @@ from design.files.readers.options import InputOptions
 from design.files.readers.raw import Part, RawNetwork
 from design.files.readers.tables.grid import Grid
 from design.files.readers.tables.layout import find_header
-from design.files.readers.tables.matrix_layout import find_matrix
+from design.files.readers.tables.matrices.finding import find_matrix
 from design.files.readers.tables.parts import read_part
 from design.model.errors import InputError, listed
 

@@ -145,3 +145,7 @@ def test_lengths_are_chosen_by_name(read, refusal):
 )
 def test_sections_are_named_and_never_read_as_one_table(refusal, content):
     assert "several tables, in the sections" in refusal(content, default_km=1)
+
+
+def test_a_comment_is_no_section(read):
+    assert size_of(read(GROVE_TABLE.replace("Ash,Cedar", "# added for the new demands\nAsh,Cedar"))) == GROVE

@@ -81,9 +81,13 @@ def _named_on_both_sides(top: Row, body: list[Row], part: Part, ragged: bool) ->
     row_names = [as_text(row.cell(0)) for row in body]
     exact, by_any_case = set(row_names), {name.casefold(): name for name in row_names}
     titles = [title if title in exact else by_any_case.get(title.casefold(), title) for title in top.texts]
-    no_corner = titles[: len(body)] == row_names[: len(titles)] and (
-        max(row.width for row in body) > len(titles)
-        or (len(titles) > 2 and not any(map(looks_like_amount, titles)))
+    no_corner = (
+        titles[0] != ""
+        and titles[: len(body)] == row_names[: len(titles)]
+        and (
+            max(row.width for row in body) > len(titles)
+            or (len(titles) > 2 and not any(map(looks_like_amount, titles)))
+        )
     )
     counts_up = part == "spans" and len(titles) > 3 and titles == [str(index) for index in range(len(titles))]
     if not no_corner and looks_numeric(titles[0]) and not counts_up:

@@ -12,7 +12,7 @@ from design.files.readers.options import InputOptions
 from design.files.readers.raw import Amount, Guess, RawLink, RawNetwork, RawNode, RawTraffic
 from design.files.readers.tables.decimals import Decimals, looks_like_amount
 from design.files.readers.tables.grid import Cell, Grid, Row
-from design.files.readers.tables.matrix_layout import Matrix, is_empty
+from design.files.readers.tables.matrices.finding import Matrix, is_empty
 from design.model.errors import InputError, counted
 
 _LIKE_INFINITY = re.compile(r"9{2,}(\.9+)?|32767|65535|2147483647|4294967295|.*e\+\d+")

@@ -1,0 +1,1 @@
+"""Demands and distances as a matrix: finding one in a grid, and reading it."""
