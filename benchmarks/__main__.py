@@ -3,12 +3,13 @@
 import argparse
 import sys
 
-from benchmarks import optimisation, simulation, speed_up, topohub_sweep
+from benchmarks import optimisation, simulation, speed_up, topohub_sweep, yardsticks
 
 PARTS = {
     "speed-up": speed_up.main,
     "optimisation": optimisation.main,
     "simulation": simulation.main,
+    "yardsticks": yardsticks.main,
     "topohub": topohub_sweep.main,
 }
 

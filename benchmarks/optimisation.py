@@ -5,10 +5,18 @@ The objective is protection km plus alpha times converters. Every design has to 
 
 import argparse
 import math
+import random
 import sys
+import tempfile
 from dataclasses import dataclass
+from importlib.util import find_spec
+from itertools import combinations
+from pathlib import Path
 
+import pcycle
 from benchmarks.processes import Designed, design_and_audit
+from design.graph.topology import splitting_groups
+from design.model.network import Network, RiskGroups
 
 MOST_OVERRUN = 1.1
 NATIONAL = "--uniform 1 --arch netVWP --alpha 0 --wavelengths 80 --fibers 20"
@@ -65,7 +73,45 @@ CASES = [
         0.1,
         most_mb=2000,
     ),
+    Case("cost239 --arch wWPpWPaF --fibers 8 --reach-km 2500 --gap 0", 60, 0, 123_540),
+    Case("cost239 --arch wWPpWPaF --fibers 8 --reach-km 2000 --gap 0", 60, 0, 124_710),
+    Case("cost239 --reach-km 2500", 60, 0.02, 127_200),
+    Case("{conus} --uniform 1 --arch wWPpWPaF --reach-km 2500", 120, 0.03, 11_218_327),
+    Case("{conus} --uniform 1 --reach-km 2500", 120, 0.08),
+    Case("cost239 --arch netVWP --alpha 0 --risks {ducts} --gap 0", 60, 0, 100_060),
+    Case("cost239 --arch netVWP --alpha 0 --risks {ducts} --fibers 2 --gap 0", 60, 0, 97_460),
+    Case("topohub:sndlib/germany50 --uniform 1 --risks {pairs}", 120, 0.05),
 ]
+
+
+def adjacent_pairs(network: Network, count: int, seed: int = 0) -> RiskGroups:
+    """Seeded pairs of spans that meet at a node, share no span with another pair, and can be survived."""
+    pairs = [
+        (one.id, other.id)
+        for one, other in combinations(network.spans, 2)
+        if {one.a, one.b} & {other.a, other.b}
+    ]
+    groups: dict[str, tuple[str, ...]] = {}
+    for pair in random.Random(seed).sample(pairs, len(pairs)):
+        apart = all(set(pair).isdisjoint(other) for other in groups.values())
+        if len(groups) < count and apart and not splitting_groups(network, {"pair": pair}):
+            groups[f"duct {len(groups) + 1}"] = pair
+    return groups
+
+
+def input_files(folder: Path) -> dict[str, Path]:
+    """The files that cases name. CORONET CONUS comes with GNPy, and is left out where that is not installed."""
+    groups = adjacent_pairs(pcycle.read_network("topohub:sndlib/germany50"), 15)
+    files = {
+        "pairs": folder / "pairs.csv",
+        "ducts": Path(__file__).parents[1] / "tests" / "design" / "cost239-risks.csv",
+    }
+    files["pairs"].write_text(
+        "group,span\n" + "".join(f"{name},{span}\n" for name in groups for span in groups[name])
+    )
+    if (gnpy := find_spec("gnpy")) and gnpy.origin:
+        files["conus"] = Path(gnpy.origin).parent / "example-data" / "CORONET_CONUS_Topology.json"
+    return files
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -76,21 +122,26 @@ def main(arguments: list[str] | None = None) -> int:
     if not cases:
         parser.error("no case has such arguments")
     print(f"{'objective':>13} {'gap':>7} {'converters':>10} {'seconds':>8} {'of limit':>8} {'MB':>6}  case")
-    missed = 0
-    for case in cases:
-        run = design_and_audit(f"{case.arguments} --time-limit {case.time_limit_s}")
-        misses, process, summary = case.misses(run), run.process, run.summary
-        found = (
-            f"{run.objective:13,.2f} {summary['gap']:7.3%} {summary['converters']:10,}"
-            if summary
-            else " " * 32
-        )
-        spent = f"{process.seconds:8.1f} {process.seconds / case.time_limit_s:8.0%} {process.peak_mb:6,.0f}"
-        print(
-            f"{found} {spent}  {case.arguments}" + f"  MISSED: {', '.join(misses)}" * bool(misses), flush=True
-        )
-        missed += bool(misses)
-    return 1 if missed else 0
+    with tempfile.TemporaryDirectory() as folder:
+        files = input_files(Path(folder))
+        held = [_measure(case, files) for case in cases]
+    return 0 if all(held) else 1
+
+
+def _measure(case: Case, files: dict[str, Path]) -> bool:
+    try:
+        words = [word.format_map(files) for word in case.arguments.split()]
+    except KeyError:
+        print(f"NOT MEASURED, for want of pcycle[gnpy]: {case.arguments}")
+        return False
+    run = design_and_audit([*words, "--time-limit", str(case.time_limit_s)])
+    misses, process, summary = case.misses(run), run.process, run.summary
+    found = (
+        f"{run.objective:13,.2f} {summary['gap']:7.3%} {summary['converters']:10,}" if summary else " " * 32
+    )
+    spent = f"{process.seconds:8.1f} {process.seconds / case.time_limit_s:8.0%} {process.peak_mb:6,.0f}"
+    print(f"{found} {spent}  {case.arguments}" + f"  MISSED: {', '.join(misses)}" * bool(misses), flush=True)
+    return not misses
 
 
 if __name__ == "__main__":

@@ -46,14 +46,14 @@ def measure(module: str, *arguments: str) -> Measured:
     return Measured(process.returncode, output, time.perf_counter() - started, peak_bytes / 1e6)
 
 
-def design_and_audit(arguments: str) -> Designed:
+def design_and_audit(arguments: list[str]) -> Designed:
     """Run `pcycle design`, which is timed, and then `pcycle audit` on its file, which is not."""
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder) / "design.json")
-        process = measure("pcycle", "design", *arguments.split(), "-o", path, "--json")
+        process = measure("pcycle", "design", *arguments, "-o", path, "--json")
         if process.status:
             return Designed(process, {}, audited=False)
-        allowance = [word for word in arguments.split() if word == "--allow-unprotected"]
+        allowance = [word for word in arguments if word == "--allow-unprotected"]
         return Designed(
             process, json.loads(process.output), measure("pcycle", "audit", path, *allowance).status == 0
         )

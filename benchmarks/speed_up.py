@@ -18,7 +18,9 @@ def main(arguments: list[str] | None = None) -> int:
     if printed.status:
         print("The printed model did not run. It needs CBC, which PuLP 4 leaves out: pip install 'pulp[cbc]'")
         return 1
-    runs = [design_and_audit(f"cost239 --arch wWPpWPaR --alpha {ALPHA} --gap 0") for _ in range(REPEATS)]
+    runs = [
+        design_and_audit(f"cost239 --arch wWPpWPaR --alpha {ALPHA} --gap 0".split()) for _ in range(REPEATS)
+    ]
     optimum = round(float(printed.output))
     right = all(
         run.audited and run.summary["status"] == "optimal" and run.objective == optimum for run in runs

@@ -93,7 +93,9 @@ class Job:
         spans = "each span" if unstated.all() else "each span that states none"
 
         def pairs(count: int) -> str:
-            return f"{counted(count - 1, 'more fibre pair')}" if given.kept else counted(count, "fibre pair")
+            if given.kept:
+                return "the fibre pairs in use" + f" and {count - 1} more" * (count > 1)
+            return counted(count, "fibre pair")
 
         cap = (incumbent.problem.fibers - given.kept.fibers + 1)[unstated].max()
         if np.isfinite(cap):

@@ -18,7 +18,7 @@ def with_reach(rules: CycleRules, network: Network, options: DesignOptions) -> C
         return rules
     if reach.min_gsnr_db is None:
         assert reach.km is not None
-        share = rules.graph.length_km / reach.km
+        share = np.minimum(rules.graph.length_km, 2 * reach.km) / reach.km  # beyond reach is beyond reach
     elif unknown := [span.id for span in network.spans if span.gsnr_db is None]:
         raise InputError(
             "`min_gsnr_db`", f"there is no GSNR for {listed(unknown)}", "Give each span a gsnr_db."
