@@ -105,7 +105,9 @@ def test_the_headline_counts_groups_apart_from_spans(groups, headline):
 
 
 def test_availability_gives_the_rate_of_group_failures(page):
-    assert "Each of 2 risk groups also fails as one, at a rate of 0.5 per year" in page.text("availability")
+    assert "Each risk group (2 in all) also fails as one, at a rate of 0.5 per year" in page.text(
+        "availability"
+    )
 
 
 def test_what_is_new(page):
