@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import stat
 import sys
 import textwrap
 import unicodedata
@@ -135,7 +136,8 @@ def _write(stream: TextIO | None, text: str) -> None:
         stream.flush()
     except OSError as error:
         # What is left in the buffer would fail again, with a traceback, as Python exits.
+        hung_up = error.errno == errno.EIO and stat.S_ISCHR(os.fstat(stream.fileno()).st_mode)
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        # A reader that has seen enough, such as `head`, changes neither the work nor the exit status.
-        if error.errno != errno.EPIPE:
+        # A reader that has seen enough, such as `head` or a closed terminal, does not change the exit status.
+        if error.errno != errno.EPIPE and not hung_up:
             raise OSError(error.errno, error.strerror, "standard output") from None

@@ -97,6 +97,12 @@ def run_job(request: DesignRequest, job: Job) -> list[Finished]:
         design = solve(own, afterwards_s=time_budget.to_audit_s(request.network), checkpoint=keep)
     except NoDesignError as error:
         return [Finished(case, _row_without_design(case, error), None) for case in job.cases]
+    except InputError as error:
+        if first.kept is None or "`architecture`" not in error.remedy:
+            raise
+        # What is kept suits some architectures and not others, which is a finding of the study.
+        unfit = NoDesignError(f"what is kept does not suit it ({error.place}: {error.cause})", "")
+        return [Finished(case, _row_without_design(case, unfit), None) for case in job.cases]
     with defer_interrupt():
         keep(design)
     if design.provenance.get("interrupted") or stop_request():
@@ -140,5 +146,5 @@ def _row_without_design(case: DesignOptions, error: NoDesignError) -> StudyRow:
         joint=case.joint,
         fully_equipped=case.fully_equipped,
         status="infeasible" if error.proved else "not found",
-        reason=with_flags(f"{error.reason[:1].upper()}{error.reason[1:]}. {error.remedy}"),
+        reason=with_flags(f"{error.reason[:1].upper()}{error.reason[1:]}. {error.remedy}".strip()),
     )

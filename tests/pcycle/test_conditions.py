@@ -32,7 +32,9 @@ def test_a_verdict_says_what_it_did_not_check(cli):
 
 @pytest.mark.parametrize("command", EXAMINING)
 def test_any_design_is_judged_by_the_reach_that_is_given(cli, command):
-    assert cli(f"{command} five-node.json --reach-km 5000").status == 0
+    assert "reach was not checked" in cli(f"{command} five-node.json").out
+    ran = cli(f"{command} five-node.json --reach-km 5000")
+    assert (ran.status, "not checked" in ran.out) == (0, False)
     ran = cli(f"{command} five-node.json --reach-km 700")
     assert (ran.status, "beyond reach" in ran.out.replace("_", " ")) == (1, True)
 

@@ -1,4 +1,5 @@
 import csv
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -170,3 +171,15 @@ def test_conditions_belong_to_a_case(searches, monkeypatch, keyword, first, seco
         counts.append(len(searches))
     each = 1 if keyword == "risks" else 2  # regenerators and kept pools make the price matter
     assert counts == [each, each, 2 * each]
+
+
+def test_what_is_kept_may_rule_out_an_architecture_without_ending_the_study(cli, monkeypatch):
+    monkeypatch.setattr("reports.study.page.render_study_page", lambda _: "a page")
+    cli("design ring.csv --uniform 1 --arch netVWP -o last.json")
+    document = json.loads(Path("last.json").read_text())
+    document["cycles"][0]["wavelengths"][0] = 79
+    Path("last.json").write_text(json.dumps(document))
+    line = "compare ring.csv --uniform 1 --keep last.json --arch wWPpWPaF --arch netVWP --alpha 1 --workers 1"
+    rows = cli(f"{line} --json").json["rows"]
+    assert [(row["status"], row["ok"]) for row in rows] == [("infeasible", None), *[("optimal", True)] * 2]
+    assert "changes wavelength" in rows[0]["reason"]

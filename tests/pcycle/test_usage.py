@@ -136,10 +136,15 @@ def test_a_terminal_that_has_only_ascii():
 
 
 @pytest.mark.parametrize(
-    ("line", "status"), [("simulate five-node.json --dual", 1), ("audit five-node.json", 0)]
+    ("line", "status", "connect"),
+    [
+        ("simulate five-node.json --dual", 1, os.pipe),
+        ("audit five-node.json", 0, os.pipe),
+        ("audit five-node.json", 0, os.openpty),
+    ],
 )
-def test_a_closed_pipe_leaves_the_verdict(line, status):
-    reading, writing = os.pipe()
+def test_a_closed_pipe_or_terminal_leaves_the_verdict(line, status, connect):
+    reading, writing = connect()
     os.close(reading)
     done = subprocess.run([*COMMAND, *line.split()], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)

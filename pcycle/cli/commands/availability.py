@@ -28,5 +28,5 @@ def command(
     if as_json:
         terminal.show_json(result.to_dict())
     else:
-        show_availability(result)
+        show_availability(result, loaded)
     return 0 if result.ok else 1

@@ -67,5 +67,5 @@ def _show_groups(found: "Inspection") -> None:
     if len(others) > _MOST_GROUPS:
         lines.append(f"{len(others) - _MOST_GROUPS:,} more, which --json lists")
     terminal.section(
-        f"{counted(len(found.risk_groups), 'risk group')}, designed for only with --risks", lines
+        f"{counted(len(found.risk_groups), 'risk group')} (a design heeds only those given as --risks)", lines
     )

@@ -3,6 +3,7 @@ from pcycle.cli import terminal
 from pcycle.cli.flags import DesignArgument, JsonFlag
 from pcycle.cli.opening import open_design
 from pcycle.cli.progress import ProgressLine
+from pcycle.cli.views.words import show_unchecked
 from pcycle.options import (
     ReplayKeywords,
     WorkerKeywords,
@@ -29,7 +30,9 @@ def command(
             | result.to_dict()
         )
     else:
-        if not audit.ok:
+        if audit.ok:
+            show_unchecked(loaded)
+        else:
             show_audit_verdict(audit, loaded.network)
         show_what_if(result)
         show_audit_in_brief(audit)

@@ -2,10 +2,11 @@
 
 import math
 
+from design.model.configuration import Design
 from design.model.errors import counted
 from pcycle.cli import terminal
 from pcycle.cli.views.audit import show_findings, show_verdict
-from pcycle.cli.views.words import show_exposed, show_exposed_groups
+from pcycle.cli.views.words import show_exposed, show_exposed_groups, show_unchecked
 from simulator.results import Availability, Downtime
 from simulator.results.availability import percent
 
@@ -22,11 +23,12 @@ def availability_sentence(result: Availability) -> str:
     )
 
 
-def show_availability(result: Availability) -> None:
+def show_availability(result: Availability, design: Design) -> None:
     """All that `availability` prints."""
     if not result.ok:
         show_verdict(False, f"The design fails ({counted(len(result.findings), 'finding')}).")
     terminal.show(availability_sentence(result))
+    show_unchecked(design)
     terminal.section("Caution", result.warnings)
     show_findings(result.findings)
     show_exposed(result.exposed)

@@ -8,9 +8,15 @@ from design.model.configuration import Design, Summary
 from design.model.errors import counted, listed
 from design.yardsticks.joint import joint_advice
 from pcycle.cli import terminal
-from pcycle.cli.views.words import WIDE_GAP, efficiency_text, km_text, show_guesses, wide_gap_advice
+from pcycle.cli.views.words import (
+    WIDE_GAP,
+    efficiency_text,
+    km_text,
+    show_unchecked,
+    wide_gap_advice,
+)
 from pcycle.options import with_flags
-from reports.claims import bridge_guesses, claim_sentence, claim_words, conditions_of, not_carried
+from reports.claims import claim_sentence, claim_words, conditions_of, not_carried
 from reports.growth import growth_facts
 from reports.text import gap_text
 
@@ -49,9 +55,7 @@ def show_design_verdict(design: Design) -> None:
         True,
         f"{subject}{f', with {exposed} unprotected' if exposed else ''}. {claim_sentence(design)}",
     )
-    if design.reach is None:
-        terminal.show("Reach was not checked: give --reach-km or --min-gsnr-db.")
-    show_guesses(bridge_guesses(design.network))
+    show_unchecked(design)
 
 
 def show_design(design: Design) -> None:

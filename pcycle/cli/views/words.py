@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from design.model.configuration import Design
 from design.model.errors import counted, listed
 from pcycle.cli import terminal
 
@@ -58,6 +59,15 @@ def show_exposed_groups(exposed: Mapping[str, Sequence[str]]) -> None:
 def show_guesses(guesses: Sequence[str]) -> None:
     """A verdict is only as good as the reader's guesses at which spans there are."""
     terminal.show(*(f"This rests on a guess. {guess}" for guess in guesses))
+
+
+def show_unchecked(design: Design) -> None:
+    """What a result leaves in doubt, where there is no replay of every cut to say it more exactly."""
+    from reports.claims import bridge_guesses
+
+    if design.reach is None:
+        terminal.show("Optical reach was not checked: give --reach-km or --min-gsnr-db.")
+    show_guesses(bridge_guesses(design.network))
 
 
 def wide_gap_advice(lead: str, options: Mapping[str, Any], ended_early: bool = False) -> str:
