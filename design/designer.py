@@ -1,6 +1,7 @@
 """Design protection for a network: formulate, search against the clock, assemble."""
 
 import math
+import mmap
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -28,6 +29,7 @@ _SHARE_BEFORE_EXPORT = 0.75
 _GRACE_S = 0.2
 _ASSEMBLY_S_PER_LINK = 3.5e-5
 _LARGE_PLAN_HOPS = 20_000_000
+_RESERVE_BYTES = 24 * 2**20
 _CHECKPOINT_S = 2.0
 _CHECKPOINT_SHARE = 0.04  # of the time, at most
 
@@ -46,7 +48,8 @@ def design_network(
     """
     run = _Run(network, options)
     try:
-        run.watch(progress, checkpoint)
+        with mmap.mmap(-1, _RESERVE_BYTES):  # never touched: it leaves room to assemble if memory runs out
+            run.watch(progress, checkpoint)
     except KeyboardInterrupt:
         run.ending = {"interrupted": True}
     except NoDesignError:

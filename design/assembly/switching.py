@@ -136,7 +136,7 @@ def _soonest_plan(
         picks = _picks(arcs, lambda arc: arc.cycle, Counter({arc.cycle for arc in arcs}), delays, span)
     else:
         return dict(zip(wavelength, arcs[:wanted], strict=True))
-    chosen = _soonest(picks, wanted, spare.at_most(span))
+    chosen = _soonest(picks, wanted, spare.at_most(span) * architecture.converts)
     if architecture.wavelengths_matter or problem.share_converters:  # equation 14 gives each span its own
         spare.take(span, sum(pick.converts for pick in chosen))
     arcs = sorted(pick.arc for pick in chosen)

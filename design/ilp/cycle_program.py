@@ -14,7 +14,7 @@ import pulp
 from scipy import sparse
 
 from design.graph.cycles import CycleRules
-from design.graph.flows import MaxFlow
+from design.graph.flows import MaxFlow, NodeLimitedFlow
 from design.graph.indexed import Floats, Graph, Ints, membership
 from design.graph.relations import APART, ARCS, CONVERTED_ARCS, ON_RING, RELATION_COUNT, STRADDLING, USES
 from design.ilp.places import Places
@@ -22,7 +22,9 @@ from design.ilp.program import Program
 from design.ilp.statement import Expression, Row, Statement
 
 Directions = dict[tuple[int, int], Expression]  # by span and the node that it is left from
-Cut = tuple[int, tuple[int, ...]]  # a span, and all the spans of a cut set between its ends
+Cut = tuple[
+    int, tuple[int, ...], int
+]  # a span, the spans of a cut set between its ends, and the nodes in that set
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,14 @@ class CycleProgram:
     span_count: int
 
     def cut_rows(self, cuts: list[Cut]) -> tuple[sparse.csr_array, Floats, Floats]:
-        """Subtour elimination: a ring through both ends of a span uses two spans of any cut set between them."""
+        """Subtour elimination: a ring through both ends of a span crosses any cut set between them twice.
+
+        It passes a node once at most, so it crosses by a span at least once if the set has one node in it.
+        """
         span_count, width = self.span_count, self.program.width
-        crossings = membership((crossing for _, crossing in cuts), width)
-        between = membership(([span_count + span] for span, _ in cuts), width)
-        return (crossings - 2 * between).tocsr(), np.zeros(len(cuts)), np.full(len(cuts), np.inf)
+        crossings = membership((crossing for _, crossing, _ in cuts), width)
+        between = membership(([span_count + span] * (2 - nodes) for span, _, nodes in cuts), width)
+        return (crossings - between).tocsr(), np.zeros(len(cuts)), np.full(len(cuts), np.inf)
 
 
 def state_cycle(
@@ -216,7 +221,18 @@ def violated_subtour_cuts(graph: Graph, on: Floats, between: Floats, slack: floa
     """The cuts that a solution breaks by more than `slack`, found by a minimum cut between each span's ends."""
     flows = MaxFlow(graph, on)
     return [
-        (span, crossing)
+        (span, crossing, 0)
         for span in np.flatnonzero(between > slack).tolist()
         for crossing in flows.minimum_cuts(span, 2 * between[span] - slack)
+    ]
+
+
+def violated_node_cuts(graph: Graph, on: Floats, between: Floats, slack: float) -> list[Cut]:
+    """Those cuts, and the ones with a node in them. Without these, two rings that touch would pass for one."""
+    flows = NodeLimitedFlow(graph, on)
+    return [
+        (span, crossing, nodes)
+        for span in np.flatnonzero(between > slack).tolist()
+        for crossing, nodes in flows.minimum_cuts(span, 2 * between[span] - slack, between[span])
+        if nodes < 2
     ]

@@ -15,6 +15,7 @@ one *band*, so each function serves several equation numbers.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pulp
@@ -29,14 +30,16 @@ from design.problem.problem import PAIR, Problem
 from design.problem.solution import WorkingLayer
 
 
-def state_model(problem: Problem, working: WorkingLayer | None, averaged: bool = False) -> Model:
+def state_model(problem: Problem, working: WorkingLayer | None, band_of: Ints | None = None) -> Model:
     """The model for given working lightpaths or, with None, the joint one. Its objective is the total cost.
 
-    `averaged` adds up each family over the wavelengths. Where they are alike, that leaves the LP unchanged.
+    `band_of` groups the wavelengths into bands, over which each family is added up. That relaxes the model, and
+    leaves its LP unchanged where the wavelengths of a band are alike. By default each is a band of its own.
     """
-    v = Variables(problem, working, averaged)
+    v = Variables(problem, working, np.arange(problem.wavelengths) if band_of is None else band_of)
     working_km = problem.least_working_km if working is None else problem.working_km(working)
     model = v.statement.minimise(total_cost(problem, v), _rows(problem, v), working_km, v.full())
+    model = replace(model, band_of=v.band_of)
     return with_kept_cycles(model, problem).with_penalty(_penalty(problem, model))
 
 
@@ -120,7 +123,7 @@ def offer_enough_arcs(v: Variables, i: int) -> Row:
 
 def stay_within_channels(problem: Problem, v: Variables, j: int, k: int) -> Row:
     """Equations 3 and 10:  w[j,k] + sum delta[p,j] s[p,k]  <=  f[j].  In 16 and 21, both sides are summed over k."""
-    channels = float(problem.fibers[j]) * problem.wavelengths / v.bands
+    channels = float(problem.fibers[j] * v.band_size[k])
     name = f"eq3_{j}_{k}" if v.bands > 1 else f"eq16_{j}"
     return Row(name, v.cycles(USES, j, k) + v.sharing(j, k) <= channels, k)
 

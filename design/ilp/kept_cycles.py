@@ -21,7 +21,7 @@ def with_kept_cycles(model: Model, problem: Problem) -> Model:
     kept, rules = problem.kept.cycles, model.places.rules
     if not len(kept):
         return model
-    band = problem.kept.cycle_wavelength % model.bands
+    band = model.band_of[problem.kept.cycle_wavelength]
     if not rules.groups:
         return _with_constant(model, *model.columns(kept, band))
     rings, sites = rings_of(kept), kept["regenerators"]

@@ -48,6 +48,7 @@ class Model:
     row_band: Ints
     names: NDArray[np.object_]
     row_names: NDArray[np.object_]
+    band_of: Ints  # by wavelength
     kept_arcs: KeptArcs | None = None
 
     @property
@@ -92,6 +93,7 @@ class Model:
             np.append(self.row_band, row_band),
             np.append(self.names, [f"offer_{option}" for option in range(count)]),
             np.append(self.row_names, [f"offers_{row}" for row in range(rows)]),
+            self.band_of,
             options,
         )
 
@@ -168,4 +170,5 @@ class Model:
             number[self.row_band[rows]],
             self.names[variables],
             self.row_names[rows],
+            np.arange(len(bands)),
         )

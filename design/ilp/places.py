@@ -97,13 +97,14 @@ class Places:
         return summed
 
 
-def hall_sets(problem: Problem, working: WorkingLayer | None, bands: int) -> tuple[Places, HallSets]:
+def hall_sets(problem: Problem, working: WorkingLayer | None, band_of: Ints) -> tuple[Places, HallSets]:
     """The places of a model and the sets behind them. With no `working`, any route can be on any band."""
+    bands = int(band_of.max()) + 1
     if problem.stretches is None:
         return Places.plain(problem.rules, bands), {}
     every = np.arange(len(problem.routes))
     layer = working or WorkingLayer(every, 0 * every)
-    links = problem.each_link(layer)
+    links = problem.each_link(replace(layer, wavelength=band_of[layer.wavelength]))
     routes: defaultdict[tuple[int, int], dict[Beyond, list[int]]] = defaultdict(dict)
     for lightpath, span, band, *beyond in zip(*(part.tolist() for part in links), strict=True):
         routes[span, band].setdefault(tuple(beyond), []).append(int(layer.route[lightpath]))

@@ -105,6 +105,7 @@ class Statement:
             np.array([row.band for row in rows], dtype=np.int64),
             np.array(list(self._variables), dtype=object),
             np.array([row.name for row in rows], dtype=object),
+            np.arange(bands),
         )
 
 

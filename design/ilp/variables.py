@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 
-from design.graph.indexed import Bools, Ints
+from design.graph.indexed import Bools, Ints, membership
 from design.ilp.places import hall_sets
 from design.ilp.statement import Expression, Statement
 from design.problem.problem import Problem
@@ -27,10 +27,12 @@ class Variables:
     An *artificial* variable breaks a rule at a penalty, so that the LP has a solution however few cycles it has.
     """
 
-    def __init__(self, problem: Problem, working: WorkingLayer | None, averaged: bool) -> None:
-        self.working_bands = problem.wavelengths if problem.working_has_wavelengths and not averaged else 1
-        self.bands = problem.wavelengths if problem.cycles_have_wavelengths and not averaged else 1
-        self.places, self._sets = hall_sets(problem, working, self.bands)
+    def __init__(self, problem: Problem, working: WorkingLayer | None, band_of: Ints) -> None:
+        self._working_band = band_of * problem.working_has_wavelengths
+        self.band_of = band_of * problem.cycles_have_wavelengths
+        self.band_size = np.bincount(self.band_of)
+        self.working_bands, self.bands = int(self._working_band.max()) + 1, len(self.band_size)
+        self.places, self._sets = hall_sets(problem, working, self.band_of)
         self.statement = Statement(self.places)
         self.cycles = self.statement.cycles  # sums over s
         self._problem, self._joint = problem, working is None
@@ -38,6 +40,7 @@ class Variables:
         self.uncarried: list[Expression] = []
         self.links: list[dict[int, Expression]] = []  # w, by span and band; an empty band is left out
         self.known_links: Ints = np.zeros((self.working_bands, problem.graph.span_count), dtype=np.int64)
+        self._given_links: Ints = np.zeros_like(problem.kept.cycle_channels)
         self.on_route: list[Expression] = []
         if working is None:
             self._declare_routing()
@@ -79,10 +82,8 @@ class Variables:
     def full(self) -> Bools:
         """By band and span, where given lightpaths and kept cycles leave no channel for a new cycle."""
         problem = self._problem
-        taken = self._by_band(self.known_links, self.bands) + self._by_band(
-            problem.kept.cycle_channels, self.bands
-        )
-        full: Bools = taken >= problem.fibers * problem.wavelengths / self.bands
+        taken = _by_band(self._given_links + problem.kept.cycle_channels, self.band_of)
+        full: Bools = taken >= np.outer(self.band_size, problem.fibers)
         return full
 
     def _links_of(self, routes: list[int], band: int) -> tuple[Expression, float]:
@@ -90,12 +91,9 @@ class Variables:
             return pulp.lpSum(self.lightpaths[route][band] for route in routes), math.inf
         return len(routes), len(routes)
 
-    @staticmethod
-    def _by_band(counts: Ints, bands: int) -> Ints:
-        return counts if bands > 1 else counts.sum(axis=0, keepdims=True)
-
     def _take_routing(self, working: WorkingLayer) -> None:
-        self.known_links = self._by_band(self._problem.links(working), self.working_bands)
+        self._given_links = self._problem.links(working)
+        self.known_links = _by_band(self._given_links, self._working_band)
         self.links = [{band: n for band, n in enumerate(span) if n} for span in self.known_links.T.tolist()]
         self.on_route = np.bincount(working.route, minlength=len(self._problem.routes)).tolist()
 
@@ -139,3 +137,8 @@ class Variables:
             for node in problem.graph.ends[span]:
                 if pooled and node not in self.pairs:
                     self.pairs[node] = variable(f"pairs_{node}", integer=True)
+
+
+def _by_band(by_wavelength: Ints, band_of: Ints) -> Ints:
+    summed: Ints = membership(band_of[:, None], int(band_of.max()) + 1).T @ by_wavelength
+    return summed

@@ -1,5 +1,7 @@
 """The order in which the methods are tried when routes and working wavelengths are free too."""
 
+import numpy as np
+
 from design.ilp.budget import Clock
 from design.ilp.equations import state_model
 from design.problem.solution import WorkingLayer
@@ -56,7 +58,11 @@ def search_joint(
         _search_configurations(strategy, incumbent, clock.share(0.85 if matter else 0.3))
     elif matter and not incumbent.settled:
         incumbent.announce("proving a bound")
-        master = Master(Columns(problem, None, state_model(problem, None, averaged=True), pool))
+        master = Master(
+            Columns(
+                problem, None, state_model(problem, None, np.zeros(problem.wavelengths, dtype=np.int64)), pool
+            )
+        )
         generator = ColumnGenerator(master.columns)
         generator.optimise(master, clock.share(0.2))
         prove_bound(master, generator, incumbent, clock.share(0.3), exact=True)

@@ -11,7 +11,6 @@ from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool
-from design.search.exact.forced_converters import forced_converters
 from design.search.exact.kernel import Kernels
 from design.search.exact.packings import packed_kernels
 from design.search.heuristics import greedy
@@ -19,8 +18,10 @@ from design.search.heuristics.colouring import coloured
 from design.search.heuristics.diving import dive, rounded_down
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
 from design.search.incumbent import Incumbent
+from design.search.large import is_large, search_large
 
 _KERNEL_NODES = 1000
+_PATIENCE = 200
 _FIRST_CYCLES, _MOST_CYCLES = 10_000, 60_000  # to enumerate, where each ring is many cycles
 _MOST_ROWS_FOR_KERNEL = 3_000  # with more, the solver spends the whole time limit on its first node
 
@@ -43,7 +44,7 @@ class Strategy:
         problem = incumbent.problem
         offer_greedy(incumbent, working, clock)
         matter = problem.architecture.wavelengths_matter
-        if problem.cycles_have_wavelengths and not (matter and self.pool.complete):
+        if problem.cycles_have_wavelengths and not (matter and (self.pool.complete or is_large(problem))):
             self.pooled(incumbent, working, clock.share(0.25), quick=matter)
         self.solve(incumbent, working, clock)
 
@@ -57,13 +58,6 @@ class Strategy:
         unassigned = None if working is None else replace(working, wavelength=0 * working.wavelength)
         for stop_early in (True,) if quick else (True, False):
             self.solve(relaxed, unassigned, clock.share(0.8), stop_early)
-            if (
-                working is not None
-                and problem.architecture.converts_if_required
-                and not problem.kept.pools.any()
-            ):
-                # Pooled, every lightpath matches, so the relaxation's bound counts no conversion.
-                incumbent.prove(relaxed.bound + problem.alpha * forced_converters(problem, working))
             if relaxed.solution is not None and relaxed.cost < incumbent.cost:
                 solution = coloured(problem, relaxed.solution, working, clock)
                 incumbent.offer(greedy.complete(problem, solution, clock))
@@ -75,7 +69,12 @@ class Strategy:
         """LP, rounding, bound, then integer search. `quick` settles for the rounded LP."""
         if incumbent.settled or clock.expired:
             return
-        problem = incumbent.problem
+        problem, patience = incumbent.problem, _PATIENCE
+        if working is not None and is_large(problem):
+            search_large(self.pool, self.solver, incumbent, working, clock, quick)
+            if quick or incumbent.settled or clock.expired:
+                return
+            patience = 0  # those neighbourhoods have been searched
         incumbent.announce("solving the LP")
         columns = Columns(problem, working, state_model(problem, working), self.pool)
         generator, master = ColumnGenerator(columns), Master(columns)
@@ -92,7 +91,7 @@ class Strategy:
         prove_bound(master, generator, incumbent, clock.share(0.65), exact=not quick)
         if not quick and not incumbent.settled:
             master.optimise(clock.share(0.3))
-            self._search_integers(master, generator, solution, incumbent, clock)
+            self._search_integers(master, generator, solution, incumbent, clock, patience)
 
     def _search_integers(
         self,
@@ -101,6 +100,7 @@ class Strategy:
         solution: Solution,
         incumbent: Incumbent,
         clock: Clock,
+        patience: int,
     ) -> None:
         incumbent.announce("improving")
         columns, kernels = master.columns, Kernels(master)
@@ -115,7 +115,7 @@ class Strategy:
                 kernel.search(incumbent, self.solver, brief, _KERNEL_NODES)
         if columns.model.band.max(initial=0) < columns.model.bands:
             LargeNeighbourhoodSearch(columns, generator, self.solver, incumbent).improve(
-                solution, clock, 10 if small else 200
+                solution, clock, 10 if small else patience
             )
         if not incumbent.settled:
             incumbent.announce("closing the gap")

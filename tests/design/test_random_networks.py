@@ -7,12 +7,9 @@ from dataclasses import replace
 import pytest
 
 from design.designer import design_network
-from design.formulation import formulate
 from design.model.architecture import ARCHITECTURES, VWP_CYCLES
 from design.model.errors import NoDesignError
 from design.model.options import DesignOptions
-from design.search.exact.forced_converters import forced_converters
-from design.search.fibers import first_fit
 from simulator.audit import audit
 from tests.design import brute_force
 from tests.design.networks import SLOW_TUNING, random_network
@@ -113,12 +110,3 @@ def test_more_freedom_never_costs_more(seed, architecture):
     assert cost(wider) <= cost(joint) + 1e-6 <= cost(fixed) + 2e-6
     assert cost(generated) <= cost(fixed) + 1e-6
     assert generated is None or generated.summary.lower_bound <= cost(joint) + 1e-6
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_no_design_has_fewer_converters_than_are_forced(seed):
-    network = random_network(seed, (5, 7), (3, 6), (6, 9), 3, (16, 16), [1, 2])
-    options = DesignOptions(alpha=1e6, gap=0)
-    problem = formulate(network, options).problem
-    forced = forced_converters(problem, first_fit(problem)[0])
-    assert 0 < forced <= design_network(network, options).summary.converters

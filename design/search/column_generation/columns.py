@@ -41,8 +41,12 @@ class Columns:
         links = 0 * kept.cycle_channels if self.working is None else self.problem.links(self.working)
         # What is kept, or has its own stretches, is more than a count of links: such a band stands alone.
         alone = (kept.channels + links * model.places.sets).any(axis=1)
-        traits = np.column_stack([links, alone * np.arange(1, model.bands + 1)])
-        _, kind = np.unique(traits, axis=0, return_inverse=True)
+        traits = np.column_stack(
+            [links, alone * np.arange(1, len(links) + 1), np.bincount(model.band_of)[model.band_of]]
+        )
+        _, kind = np.unique(
+            traits[np.unique(model.band_of, return_index=True)[1]], axis=0, return_inverse=True
+        )
         return [np.flatnonzero(kind == each) for each in range(kind.max() + 1)]
 
     def matrix(self, keys: Ints) -> tuple[sparse.csc_array, Floats]:
@@ -57,7 +61,7 @@ class Columns:
         return np.flatnonzero(USES[self.pool.cycles["relation"]] @ self.model.barred.T == 0)
 
     def keys_of(self, solution: Solution) -> Ints:
-        return self.pool.add(solution.cycles) * self.model.bands + solution.wavelength % self.model.bands
+        return self.pool.add(solution.cycles) * self.model.bands + self.model.band_of[solution.wavelength]
 
     def vector(self, solution: Solution, keys: Ints) -> Floats:
         """The solution's routes and cycles, all of which are among the sorted keys. Other variables are 0."""

@@ -1,6 +1,6 @@
 """A cutting-plane bound from the compact (span-flow) relaxation, where exact pricing takes too long.
 
-In: a model with one band. Out: a lower bound, from an LP with subtour-elimination cuts and no cycle variables.
+In: a model. Out: a lower bound, from an LP with subtour-elimination cuts and no cycle variables.
 Dantzig, Fulkerson and Johnson, "Solution of a large-scale traveling-salesman problem", 1954,
 doi:10.1287/opre.2.4.393.
 """
@@ -8,39 +8,79 @@ doi:10.1287/opre.2.4.393.
 import numpy as np
 from scipy import sparse
 
+from design.graph.indexed import Floats
 from design.ilp.budget import Clock
-from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
+from design.ilp.cycle_program import CycleProgram, state_cycle, violated_node_cuts
+from design.ilp.first_order import FirstOrderSession
 from design.ilp.highs import LinearSession
 from design.ilp.model import Model
+from design.ilp.program import Program
+
+_RESTARTS = 10
+_SLACK = 0.01  # of a band's fullest span: a first-order solution breaks any cut by about this much
+_TAIL_ROUNDS, _TAIL_GAIN = 4, 3e-4
 
 
-def cut_bound(model: Model, clock: Clock) -> float:
-    """A bound on a one-band model; infinite if it proves that there is no design.
+def cut_bound(model: Model, clock: Clock, channels: Floats | None = None) -> float:
+    """A bound on the model; infinite if it proves that there is no design.
 
-    Any sum of cycles satisfies the cycle program's rows, which have no constants, and its cuts. So
-    the LP with one such sum in place of the cycle variables is a relaxation, whenever the cutting is stopped.
+    Any sum of cycles satisfies the cycle program's rows, which have no constants, and its cuts. So the LP with one
+    such sum for each band in place of the cycle variables is a relaxation, whenever the cutting is stopped.
+    Given the `channels` of each band and span, which limit every variable, it is solved by a first-order method.
     """
-    graph = model.places.rules.graph
+    graph, first = model.places.rules.graph, model.base.width
     ring = state_cycle(model.places.rules, [], straddling_costs=False, summed=True)
-    cone = ring.program
-    stride, first = model.relation_cost.size, model.base.width
-    weights = model.places.spread(ring.relations)
-    entries = (model.terms[:, :stride] + model.terms[:, stride:]) @ weights
-    program = model.without_artificials().base.with_columns(
-        entries.tocsc(), weights.T @ model.relation_cost.ravel()
-    )
-    program.upper[first + np.flatnonzero(model.barred[0])] = 0
-
-    def shifted(rows: sparse.sparray) -> sparse.csr_array:
-        return sparse.hstack([sparse.csr_array((rows.shape[0], first)), rows], format="csr")
-
-    lp = LinearSession(program.with_rows(shifted(cone.matrix), cone.row_lower, cone.row_upper))
-    bound = -np.inf
+    program, width = _relaxation(model, ring), ring.program.width
+    lp = LinearSession(program) if channels is None else FirstOrderSession(program, _RESTARTS)
+    bounds = [-np.inf]
     while lp.solve(clock):
-        bound = lp.objective
-        on, between = lp.values[first : first + 2 * graph.span_count].reshape(2, -1)
-        if not (cuts := violated_subtour_cuts(graph, on, between, 1e-4 * float(on.max(initial=1)))):
+        if isinstance(lp, FirstOrderSession) and channels is not None:
+            bounds.append(max(bounds[-1], lp.proved_bound(_most(model, ring, channels))))
+            past = bounds[max(0, len(bounds) - 1 - _TAIL_ROUNDS)] - program.offset
+            if past > 0 and past > (bounds[-1] - program.offset) * (1 - _TAIL_GAIN):
+                break
+        else:
+            bounds.append(lp.objective)
+        found = []
+        for sums in lp.values[first:].reshape(model.bands, width):
+            on, between = sums[: 2 * graph.span_count].reshape(2, -1)
+            slack = (1e-4 if channels is None else _SLACK) * float(on.max(initial=1))
+            found.append(
+                ring.cut_rows([] if clock.expired else violated_node_cuts(graph, on, between, slack))[0]
+            )
+        if (rows := _by_band(first, found)).shape[0]:
+            lp.add_rows(rows, np.zeros(rows.shape[0]), np.full(rows.shape[0], np.inf))
+        elif channels is None:
             break
-        rows, lower, upper = ring.cut_rows(cuts)
-        lp.add_rows(shifted(rows), lower, upper)
-    return np.inf if lp.infeasible else bound
+    return np.inf if lp.infeasible else bounds[-1]
+
+
+def _relaxation(model: Model, ring: CycleProgram) -> Program:
+    cone, weights, stride = ring.program, model.places.spread(ring.relations), model.relation_cost.size
+    shared = model.terms[:, model.bands * stride :]
+    entries = [
+        (model.terms[:, band * stride : (band + 1) * stride] + shared) @ weights
+        for band in range(model.bands)
+    ]
+    cost = np.tile(weights.T @ model.relation_cost.ravel(), model.bands)
+    program = model.without_artificials().base.with_columns(sparse.hstack(entries, format="csc"), cost)
+    band, span = np.nonzero(model.barred)
+    program.upper[model.base.width + band * cone.width + span] = 0
+    lower, upper = (np.tile(side, model.bands) for side in (cone.row_lower, cone.row_upper))
+    return program.with_rows(_by_band(model.base.width, [cone.matrix] * model.bands), lower, upper)
+
+
+def _by_band(first: int, blocks: list[sparse.sparray]) -> sparse.csr_array:
+    """Rows over each band's own variables, as rows of the whole relaxation."""
+    rows = sparse.block_diag(blocks, format="csr")
+    return sparse.hstack([sparse.csr_array((rows.shape[0], first)), rows], format="csr")
+
+
+def _most(model: Model, ring: CycleProgram, channels: Floats) -> Floats:
+    """No variable of a band exceeds its cycles through one node, each of which takes two channels there."""
+    graph = model.places.rules.graph
+    cycles = (graph.incidence @ channels.T).T / 2
+    most = np.repeat(cycles.max(axis=1)[:, None], ring.program.width, axis=1)
+    own = np.hstack([channels, np.minimum(cycles[:, graph.a], cycles[:, graph.b]), cycles])
+    most[:, : own.shape[1]] = own
+    return np.concatenate([np.where(model.kept_option >= 0, 1, np.inf), most.ravel()])

@@ -72,20 +72,21 @@ class ColumnGenerator:
         self, master: Master, clock: Clock, patience: int = _PATIENCE, gain: float = _TAIL_GAIN
     ) -> bool:
         """Solve the LP until the heuristic finds next to nothing more. False if time ran out first."""
-        if self._tabu is None:
+        if self._tabu is None and not master.first_order:
             return master.optimise(clock)
         fruitless, values = 0, []
+        # The value of a first-order LP wavers, so it is watched for longer.
+        rounds, gain = (3 * _TAIL_ROUNDS, 10 * gain) if master.first_order else (_TAIL_ROUNDS, gain)
         while master.solve(clock):
             values.append(master.lp.objective - master.columns.model.base.offset)
-            if (
-                len(values) > _TAIL_ROUNDS
-                and values[-1] > values[-1 - _TAIL_ROUNDS] * (1 - gain)
-                and not master.shortfall
-            ):
+            recent = (
+                values[-1 - rounds : -1 - rounds // 2] if master.first_order else values[-1 - rounds :][:1]
+            )
+            if len(values) > rounds and max(recent) * (1 - gain) < values[-1] and not master.shortfall:
                 return master.optimise(clock)
-            master.drop_idle()
-            self.explore(master, clock, effort=2**fruitless)
+            master.drop_idle(2 if master.first_order else 5)
+            self.explore(master, clock, effort=2 ** min(fruitless, _PATIENCE))
             fruitless = 0 if master.add_improving() else fruitless + 1
-            if fruitless >= patience:
+            if fruitless >= patience and not master.first_order:
                 return True
         return False

@@ -8,6 +8,7 @@ import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
+from design.ilp.first_order import FirstOrderSession
 from design.ilp.highs import LinearSession
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.cycle_prices import CyclePrices
@@ -19,11 +20,12 @@ NEGATIVE = -1e-6  # reduced costs above this are rounding error
 class Master:
     """The model's artificial variables keep the LP feasible however few cycles it has."""
 
-    def __init__(self, columns: Columns) -> None:
-        self.columns = columns
+    def __init__(self, columns: Columns, first_order: bool = False) -> None:
+        """A `first_order` master is quick and approximate: it guides a search, and proves nothing."""
+        self.columns, self.first_order = columns, first_order
         model = columns.model
         self.keys: Ints = np.zeros(0, dtype=np.int64)
-        self.lp = LinearSession(model.base)
+        self.lp = FirstOrderSession(model.base) if first_order else LinearSession(model.base)
         self.dual_value: Floats = np.zeros((model.bands, *model.relation_cost.shape))
         self._reduced: Floats = np.zeros((0, model.bands))
         self.optimal = False
@@ -108,6 +110,8 @@ class Master:
     def optimise(self, clock: Clock) -> bool:
         """Solve the LP over the whole pool. False if time ran out first."""
         self.optimal = False
+        if self.first_order:
+            return self.solve(clock)
         while not self.optimal and self.solve(clock):
             self.optimal = not self.add_improving()
         return self.optimal

@@ -30,7 +30,7 @@ def relaxed_master(master: Master) -> Master:
         pool = CyclePool(
             rules, rings, np.concatenate([rules.cycles(rings), for_straddling_spans(rules.cycles(rings))])
         )
-    model = state_model(problem, columns.working, averaged=columns.model.bands == 1)
+    model = state_model(problem, columns.working, columns.model.band_of)
     relaxed = Master(Columns(problem, columns.working, model, pool))
     cycle, band = np.divmod(master.keys, model.bands)
     cycles = columns.pool.cycles[cycle]

@@ -16,10 +16,15 @@ from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer
 
 _MOVES_PER_ITEM = 60
+_MOST_MOVES = 40_000
 
 
 def coloured(
-    problem: Problem, solution: Solution, working: WorkingLayer | None, clock: Clock, most_moves: int = 40_000
+    problem: Problem,
+    solution: Solution,
+    working: WorkingLayer | None,
+    clock: Clock,
+    most_moves: int = _MOST_MOVES,
 ) -> Solution:
     """The solution with wavelengths on its cycles, and on its lightpaths unless `working` already gives those.
 
@@ -54,6 +59,29 @@ def coloured(
         if rings
         else solution
     )
+
+
+def spread(problem: Problem, solution: Solution, band_of: Ints, clock: Clock) -> Solution:
+    """The solution with each cycle on a wavelength of its band, in which no lightpath may be if it has several.
+
+    Cycles for which no wavelength was found are left out.
+    """
+    if not problem.cycles_have_wavelengths:
+        return solution
+    solution = solution.one_by_one()
+    wavelength, placed = (
+        np.unique(band_of, return_index=True)[1][solution.wavelength],
+        np.ones_like(solution.copies),
+    )
+    for band in np.flatnonzero(np.bincount(band_of) > 1):
+        rows, own = np.flatnonzero(solution.wavelength == band), np.flatnonzero(band_of == band)
+        rings = [np.flatnonzero(ring) for ring in rings_of(solution.cycles[rows])]
+        packing = _Packing(np.tile(problem.fibers, (len(own), 1)), rings)
+        packing.place_longest_first()
+        packing.resolve_clashes(clock, _MOST_MOVES)
+        placed[rows] = [not packing.evict_if_clashing(ring) for ring in range(len(rings))]
+        wavelength[rows] = own[packing.wavelength]
+    return replace(solution, wavelength=wavelength).with_copies(placed)
 
 
 class _Packing:

@@ -8,6 +8,7 @@ import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.ilp.budget import Clock
+from design.ilp.first_order import FirstOrderSession
 from design.problem.solution import Solution
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master
@@ -15,6 +16,8 @@ from design.search.column_generation.master import Master
 _WHOLE = 1e-6
 _STEP_SHARE = 0.04  # of the fractional variables, rounded up at each step
 _HURRIED_SHARE = 0.3
+_FIRST_ORDER_SHARE = 0.15  # of the cycles still wanted
+_NOISE = 0.1
 
 
 def rounded_down(master: Master) -> Solution:
@@ -62,3 +65,39 @@ def _round_up(master: Master, lower: Floats, candidates: Ints) -> None:
 
 def _set_lower_bounds(master: Master, lower: Floats) -> None:
     master.lp.set_bounds(np.arange(len(lower)), lower, np.full(len(lower), np.inf))
+
+
+def first_order_dive(master: Master, generator: ColumnGenerator, clock: Clock) -> Solution:
+    """The same for a first-order master, whose solutions have many small fractions. It leaves the master fixed."""
+    lp, columns = master.lp, master.columns
+    assert isinstance(lp, FirstOrderSession)
+    unhurried = clock.share(0.6)
+    while True:
+        wanted = (lp.values - lp.lower) * columns.decisions(len(master.keys))
+        fractional = np.flatnonzero(wanted > _NOISE)
+        nearest = fractional[np.argsort(-wanted[fractional], kind="stable")]
+        count = 1 + int(wanted.sum() * (0.6 if unhurried.expired else _FIRST_ORDER_SHARE))
+        _raise(lp, nearest[: max(count, int((wanted > 0.9).sum()))], np.maximum(1, np.floor(0.7 * wanted)))
+        if not len(fractional) or not master.solve(clock):
+            break
+        master.drop_idle(2)
+        generator.explore(master, unhurried)
+        master.add_improving()
+        if not master.solve(clock):
+            break
+    return columns.solution(lp.lower, master.keys)
+
+
+def _raise(lp: FirstOrderSession, candidates: Ints, steps: Floats) -> None:
+    """Raise each candidate's lower bound by its step if the channels allow, and otherwise hold it where it is."""
+    program, lower, upper = lp.program, lp.lower.copy(), lp.program.upper.copy()
+    room, matrix = program.row_upper - program.matrix @ lower, program.matrix
+    for candidate in candidates.tolist():
+        entries = slice(matrix.indptr[candidate], matrix.indptr[candidate + 1])
+        rows, taken = matrix.indices[entries], steps[candidate] * matrix.data[entries]
+        if (taken <= room[rows] + _WHOLE).all():
+            lower[candidate] += steps[candidate]
+            room[rows] -= taken
+        else:
+            upper[candidate] = lower[candidate]
+    lp.set_bounds(candidates, lower[candidates], upper[candidates])

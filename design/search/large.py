@@ -1,0 +1,108 @@
+"""The order in which the methods are tried on a large non-joint model, where the simplex method is too slow.
+
+Wavelengths that carry nothing are alike, so they are merged into one band, which leaves the LP as it was.
+"""
+
+import numpy as np
+
+from design.graph.indexed import Floats, Ints
+from design.ilp.budget import Clock
+from design.ilp.equations import state_model
+from design.ilp.solving import IntegerSolver
+from design.problem.problem import Problem
+from design.problem.solution import WorkingLayer
+from design.search.column_generation.bounds import prove_bound
+from design.search.column_generation.columns import Columns
+from design.search.column_generation.cut_bound import cut_bound
+from design.search.column_generation.generator import ColumnGenerator
+from design.search.column_generation.master import Master
+from design.search.column_generation.pool import CyclePool
+from design.search.heuristics import greedy
+from design.search.heuristics.colouring import spread
+from design.search.heuristics.diving import first_order_dive
+from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
+from design.search.incumbent import Incumbent
+
+MOST_SMALL_SPANS = 150
+MOST_SMALL_CHANNELS = 3_000  # spans times the wavelengths that cycles choose from
+_MOST_SPANS_TO_PRICE = 130  # beyond this, exact pricing comes after the cut bound and not before
+_PATIENCE = 200
+
+
+def is_large(problem: Problem) -> bool:
+    spans = problem.graph.span_count
+    return (
+        spans > MOST_SMALL_SPANS
+        or spans * problem.wavelengths * problem.cycles_have_wavelengths > MOST_SMALL_CHANNELS
+    )
+
+
+def search_large(
+    pool: CyclePool,
+    solver: IntegerSolver,
+    incumbent: Incumbent,
+    working: WorkingLayer,
+    clock: Clock,
+    quick: bool,
+) -> None:
+    """A first-order LP and its rounding, a bound, and then neighbourhood search. `quick` settles for the rounding."""
+    problem = incumbent.problem
+    incumbent.announce("solving the LP")
+    taken = problem.links(working) + problem.kept.cycle_channels
+    columns = Columns(problem, working, state_model(problem, working, _idle_merged(taken)), pool)
+    generator, master, band_of = (
+        ColumnGenerator(columns),
+        Master(columns, first_order=True),
+        columns.model.band_of,
+    )
+    if incumbent.solution is not None:
+        master.add(columns.keys_of(incumbent.solution))
+    generator.optimise(master, clock.share(0.6 if quick else 0.3), gain=5e-4 if quick else 5e-5)
+    if not master.lp.solved:
+        return
+    support, estimate = (
+        master.keys[: len(master.cycle_values)][master.cycle_values > 1e-3],
+        master.lp.objective,
+    )
+    incumbent.announce("rounding")
+    solution = first_order_dive(master, generator, clock.share(0.8 if quick else 0.3))
+    solution = spread(problem, solution, band_of, clock.share(0.2))
+    incumbent.offer(greedy.complete(problem, solution, clock))
+    if quick or incumbent.settled:
+        return
+    incumbent.announce("proving a bound")
+    channels: Floats = np.zeros(columns.model.barred.shape)
+    np.add.at(channels, band_of, problem.fibers - taken)
+
+    def by_cuts() -> None:
+        if (
+            incumbent.bound < estimate - 0.02 * (estimate - problem.least_working_km)
+            and np.isfinite(channels).all()
+        ):
+            incumbent.prove(cut_bound(columns.model, clock.share(0.85), channels))
+
+    def by_pricing() -> None:
+        exact, share = Master(columns), clock.share(0.6)
+        exact.add(support)
+        if not pool.rules.regenerates:
+            generator.optimise(exact, share.share(0.5))
+        prove_bound(exact, generator, incumbent, share, exact=True)
+
+    steps = (
+        [by_pricing, by_cuts] if problem.graph.span_count <= _MOST_SPANS_TO_PRICE else [by_cuts, by_pricing]
+    )
+    for step in steps if columns.model.bands > 1 else [by_pricing]:
+        step()
+    if not (incumbent.settled or clock.expired):
+        incumbent.announce("improving")
+        columns = Columns(problem, working, state_model(problem, working), pool)
+        LargeNeighbourhoodSearch(columns, ColumnGenerator(columns), solver, incumbent).improve(
+            solution, clock, _PATIENCE
+        )
+
+
+def _idle_merged(taken: Ints) -> Ints:
+    """Each wavelength's band: one of its own if any of its channels is taken, and otherwise the last."""
+    busy = taken.any(axis=1)
+    band_of: Ints = np.where(busy, np.cumsum(busy) - 1, busy.sum())
+    return band_of
