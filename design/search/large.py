@@ -25,7 +25,7 @@ from design.search.incumbent import Incumbent
 
 MOST_SMALL_SPANS = 150
 MOST_SMALL_CHANNELS = 3_000  # spans times the wavelengths that cycles choose from
-_MOST_SPANS_TO_PRICE = 130  # beyond this, exact pricing comes after the cut bound and not before
+_MOST_SPANS_TO_PRICE = 130  # beyond this, exact pricing is so slow that the cut bound gets most of the time
 _PATIENCE = 200
 
 
@@ -57,13 +57,10 @@ def search_large(
     )
     if incumbent.solution is not None:
         master.add(columns.keys_of(incumbent.solution))
-    generator.optimise(master, clock.share(0.6 if quick else 0.3), gain=5e-4 if quick else 5e-5)
+    generator.optimise(master, clock.share(0.6 if quick else 0.4), gain=5e-4 if quick else 5e-5)
     if not master.lp.solved:
         return
-    support, estimate = (
-        master.keys[: len(master.cycle_values)][master.cycle_values > 1e-3],
-        master.lp.objective,
-    )
+    support = master.keys[: len(master.cycle_values)][master.cycle_values > 1e-3]
     incumbent.announce("rounding")
     solution = first_order_dive(master, generator, clock.share(0.8 if quick else 0.3))
     solution = spread(problem, solution, band_of, clock.share(0.2))
@@ -73,26 +70,13 @@ def search_large(
     incumbent.announce("proving a bound")
     channels: Floats = np.zeros(columns.model.barred.shape)
     np.add.at(channels, band_of, problem.fibers - taken)
-
-    def by_cuts() -> None:
-        if (
-            incumbent.bound < estimate - 0.02 * (estimate - problem.least_working_km)
-            and np.isfinite(channels).all()
-        ):
-            incumbent.prove(cut_bound(columns.model, clock.share(0.85), channels))
-
-    def by_pricing() -> None:
-        exact, share = Master(columns), clock.share(0.6)
-        exact.add(support)
-        if not pool.rules.regenerates:
-            generator.optimise(exact, share.share(0.5))
-        prove_bound(exact, generator, incumbent, share, exact=True)
-
-    steps = (
-        [by_pricing, by_cuts] if problem.graph.span_count <= _MOST_SPANS_TO_PRICE else [by_cuts, by_pricing]
-    )
-    for step in steps if columns.model.bands > 1 else [by_pricing]:
-        step()
+    if columns.model.bands > 1 and np.isfinite(channels).all():
+        share = 0.4 if problem.graph.span_count <= _MOST_SPANS_TO_PRICE else 0.9
+        incumbent.prove(cut_bound(columns.model, clock.share(share), channels))
+    exact, pricing = Master(columns), clock.share(0.6)
+    exact.add(support)
+    if not incumbent.settled:
+        prove_bound(exact, generator, incumbent, pricing, exact=True)
     if not (incumbent.settled or clock.expired):
         incumbent.announce("improving")
         columns = Columns(problem, working, state_model(problem, working), pool)

@@ -1,13 +1,17 @@
 """COST239 against optima that were proved independently, and against the paper."""
 
+from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 
+import pcycle
 from design.designer import design_network, reprice
 from design.files.readers import InputOptions
 from design.model.architecture import architecture_named
 from design.model.errors import NoDesignError
+from design.model.network import Demand
 from design.model.options import DesignOptions
 from scenarios.bundled_networks import open_network
 from simulator.audit import audit
@@ -149,3 +153,40 @@ def test_national_networks(name, working_km, lp_bound, best_known):
     assert summary.working_km == pytest.approx(working_km, abs=0.01)
     assert lp_bound * 0.998 <= summary.lower_bound - working_km <= best_known + 0.01
     assert lp_bound <= summary.protection_km <= best_known * 1.002
+
+
+@pytest.mark.parametrize(("on_straddlers", "working_links"), [(1, 26), (2, 41)])
+def test_one_hamiltonian_cycle_protects_what_it_can_reach(on_straddlers, working_links):
+    network = open_network("cost239", InputOptions())
+    network = replace(network, spans=tuple(replace(span, length_km=1) for span in network.spans))
+    options = DesignOptions(architecture_named("netVWP"), alpha=0, gap=0)
+
+    def loaded(count):
+        return design_network(
+            replace(network, demands=tuple(Demand(s.a, s.b, count(s)) for s in network.spans)), options
+        )
+
+    (hamiltonian,) = loaded(lambda span: 1).cycles
+    design = loaded(lambda span: 1 if span.id in hamiltonian.spans else on_straddlers)
+    assert (design.summary.protection_km, design.summary.working_km) == (11, working_links)
+    assert (len(design.cycles), design.summary.status) == (1, "optimal")
+    assert_replays_in_full(design)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("reach_km", "expected"), [(3000, 120_600), (2500, 123_540), (2000, 124_710)])
+def test_regenerators_on_cycles(reach_km, expected):
+    design = pcycle.design(
+        "cost239", architecture="wWPpWPaF", fibers=8, reach_km=reach_km, gap=0, time_limit_s=600
+    )
+    assert (objective(design), design.summary.gap) == (expected, 0)
+    assert assert_replays_in_full(design).longest_stretch_km <= reach_km
+
+
+@pytest.mark.parametrize(("fibers", "expected_km"), [(1, 100_060), slow(2, 97_460)])
+def test_shared_ducts(fibers, expected_km):
+    ducts = Path(__file__).parent / "cost239-risks.csv"
+    design = pcycle.design("cost239", architecture="netVWP", alpha=0, fibers=fibers, risks=ducts)
+    assert (design.summary.protection_km, design.summary.gap) == (expected_km, 0)
+    assert audit(design).ok
+    assert not pcycle.audit(cost239("netVWP", alpha=0), risks=ducts).ok

@@ -18,7 +18,7 @@ from design.ilp.program import Program
 
 _RESTARTS = 10
 _SLACK = 0.01  # of a band's fullest span: a first-order solution breaks any cut by about this much
-_TAIL_ROUNDS, _TAIL_GAIN = 4, 3e-4
+_TAIL_ROUNDS, _TAIL_GAIN = 3, 1e-3
 
 
 def cut_bound(model: Model, clock: Clock, channels: Floats | None = None) -> float:

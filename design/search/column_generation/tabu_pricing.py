@@ -17,7 +17,7 @@ from design.graph.relations import ARCS, NO_ARCS, ON_RING, STRADDLING, USES
 from design.ilp.budget import Clock
 
 _TURNS_PER_SPAN = 3
-_BAND_SPANS = 4000
+_BAND_SPANS = 40_000
 
 
 def short_cycles(graph: Graph, barred: Bools) -> list[Route]:
