@@ -53,6 +53,7 @@ class CycleRules:
     every_node: bool = False
     groups: tuple[Route, ...] = ()
     needy: Bools | None = None
+    least_km: float = 0.0  # only in the pricing of long rings: see `short_rings`
     least_regenerators: Floats | None = None  # only in a relaxation: see `reach_relaxation`
 
     @property

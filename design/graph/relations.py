@@ -45,5 +45,7 @@ def count_ways(marked: Bools) -> Ints:
 
 
 _EVERY = np.arange(RELATION_COUNT)
+# Each relation if the cycle offered no arcs; none to its own spans; or none to those, and one at most to the rest.
 NO_ARCS = with_arcs(_EVERY, 0, 0)
 STRADDLING_ONLY = with_arcs(_EVERY, ARCS * STRADDLES, CONVERTED_ARCS * STRADDLES)
+SINGLE_ARCS = with_arcs(_EVERY, np.minimum(ARCS, STRADDLES), np.minimum(CONVERTED_ARCS, STRADDLES))

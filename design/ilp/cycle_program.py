@@ -111,6 +111,8 @@ def _ring(
 def _limits(rules: CycleRules, on: list[Expression]) -> Iterator[Row]:
     if rules.max_hops is not None:
         yield Row("hops", pulp.lpSum(on) <= rules.max_hops)
+    if rules.least_km:
+        yield Row("long", _sum_of(rules.graph.length_km, on) >= rules.least_km)
     if rules.max_km is not None:
         yield Row("km", _sum_of(rules.graph.length_km, on) <= rules.km_limit)
 

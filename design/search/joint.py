@@ -13,7 +13,9 @@ from design.search.exact.configurations import ConfigurationSearch
 from design.search.heuristics import greedy
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
 from design.search.heuristics.reinsertion import reinserted
+from design.search.heuristics.wavelength_matching import matched
 from design.search.incumbent import Incumbent
+from design.search.large import is_large
 from design.search.strategy import Strategy
 
 _TINY = 3_000  # variables, with which the model as printed is solved at once
@@ -40,6 +42,10 @@ def search_joint(
     start = None
     if problem.working_has_wavelengths:
         start = strategy.pooled(incumbent, None, clock.share(0.2 if matter else 0.5), quick=matter)
+    if start is not None and matter and is_large(problem) and not incumbent.settled:
+        incumbent.announce("matching wavelengths")
+        start = matched(problem, start, clock.share(0.4))
+        incumbent.offer(greedy.complete(problem, start, clock))
     if start is not None and not problem.architecture.converts:
         for solution in (start, start.with_copies(0 * start.copies)):
             incumbent.offer(reinserted(problem, solution, clock.share(0.2)))

@@ -25,7 +25,8 @@ from design.search.incumbent import Incumbent
 
 MOST_SMALL_SPANS = 150
 MOST_SMALL_CHANNELS = 3_000  # spans times the wavelengths that cycles choose from
-_MOST_SPANS_TO_PRICE = 130  # beyond this, exact pricing is so slow that the cut bound gets most of the time
+_MOST_SPANS_TO_PRICE = 130  # beyond this, exact pricing is so slow that it is tried only with time to spare
+_LEAST_S_TO_PRICE = 300
 _PATIENCE = 200
 
 
@@ -57,12 +58,12 @@ def search_large(
     )
     if incumbent.solution is not None:
         master.add(columns.keys_of(incumbent.solution))
-    generator.optimise(master, clock.share(0.6 if quick else 0.4), gain=5e-4 if quick else 5e-5)
+    generator.optimise(master, clock.share(0.6 if quick else 0.36), gain=1e-3 if quick else 5e-5)
     if not master.lp.solved:
         return
     support = master.keys[: len(master.cycle_values)][master.cycle_values > 1e-3]
     incumbent.announce("rounding")
-    solution = first_order_dive(master, generator, clock.share(0.8 if quick else 0.3))
+    solution = first_order_dive(master, generator, clock.share(0.8 if quick else 0.4))
     solution = spread(problem, solution, band_of, clock.share(0.2))
     incumbent.offer(greedy.complete(problem, solution, clock))
     if quick or incumbent.settled:
@@ -70,13 +71,13 @@ def search_large(
     incumbent.announce("proving a bound")
     channels: Floats = np.zeros(columns.model.barred.shape)
     np.add.at(channels, band_of, problem.fibers - taken)
+    priceable = problem.graph.span_count <= _MOST_SPANS_TO_PRICE
     if columns.model.bands > 1 and np.isfinite(channels).all():
-        share = 0.4 if problem.graph.span_count <= _MOST_SPANS_TO_PRICE else 0.9
-        incumbent.prove(cut_bound(columns.model, clock.share(share), channels))
-    exact, pricing = Master(columns), clock.share(0.6)
-    exact.add(support)
-    if not incumbent.settled:
-        prove_bound(exact, generator, incumbent, pricing, exact=True)
+        incumbent.prove(cut_bound(columns.model, clock.share(0.4 if priceable else 0.6), channels))
+    if not incumbent.settled and (columns.model.bands == 1 or priceable or clock.left_s > _LEAST_S_TO_PRICE):
+        exact = Master(columns)
+        exact.add(support)
+        prove_bound(exact, generator, incumbent, clock.share(0.6), exact=True)
     if not (incumbent.settled or clock.expired):
         incumbent.announce("improving")
         columns = Columns(problem, working, state_model(problem, working), pool)

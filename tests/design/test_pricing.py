@@ -18,10 +18,10 @@ from design.problem.solution import Solution
 from design.search import fibers
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.cut_bound import cut_bound
-from design.search.column_generation.exact_pricing import ExactPricer
 from design.search.column_generation.listed_rings import listed_pool
 from design.search.column_generation.master import Master
-from design.search.column_generation.tabu_pricing import TabuPricer
+from design.search.column_generation.pricing.branch_and_cut import ExactPricer
+from design.search.column_generation.pricing.tabu import TabuPricer
 from design.search.heuristics.reinsertion import reinserted
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
 

@@ -10,21 +10,26 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from design.graph.cycles import Cycles
 from design.graph.indexed import Floats
 from design.graph.relations import STRADDLING_ONLY
 from design.ilp.budget import Clock
 from design.search.column_generation.cut_bound import cut_bound
-from design.search.column_generation.exact_pricing import ExactPricer, Priced
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import enumeration
-from design.search.column_generation.master import NEGATIVE, Master
+from design.search.column_generation.master import Master
 from design.search.column_generation.pool import bar
+from design.search.column_generation.pricing.branch_and_cut import ExactPricer, Priced
+from design.search.column_generation.pricing.prices import NEGATIVE
+from design.search.column_generation.pricing.short_rings import ShortRingPricer, short_cycles
 from design.search.column_generation.reach_relaxation import for_straddling_spans, relaxed_master
 from design.search.incumbent import Incumbent
 from design.search.threads import AT_ONCE, together
 
 _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
 _MOST_FOUND = 2_000
+
+Pricer = ExactPricer | ShortRingPricer
 
 
 def prove_bound(
@@ -62,7 +67,8 @@ def _bound_by_pricing(
     if pool.complete:
         return master.lp.objective if master.optimise(clock) else -np.inf
     listed = pool.rings is not None and pool.rules.least_regenerators is None
-    pricers = [] if listed else [_pricers(master) for _ in range(min(AT_ONCE, model.bands))]
+    short = None if listed else short_cycles(pool.rules, clock.share(0.5))
+    pricers = [] if listed else [_pricers(master, short) for _ in range(min(AT_ONCE, model.bands))]
     bound = -np.inf
     for ceiling in chain([_EASY_SCALE] * (incumbent is not None and not listed), repeat(1.0)):
         # The easy bound goes straight on from the heuristic search that the caller has just done.
@@ -87,16 +93,19 @@ def _enumerated_scales(master: Master, clock: Clock) -> Floats:
     return np.full(master.columns.model.bands, tree.scale)
 
 
-def _pricers(master: Master) -> list[ExactPricer]:
+def _pricers(master: Master, short: list[Cycles] | None) -> list[Pricer]:
     """One pricer, and in the relaxation of a reach a second for the cycles that serve straddling spans alone."""
     rules, cost = master.columns.pool.rules, master.columns.model.relation_cost
-    pricers = [ExactPricer(rules, cost, straddling_costs=bool(master.columns.problem.kept.pools.any()))]
+    straddling_costs = bool(master.columns.problem.kept.pools.any())
+    if short is not None:
+        return [ShortRingPricer(rules, cost, straddling_costs, short)]
+    pricers: list[Pricer] = [ExactPricer(rules, cost, straddling_costs)]
     if rules.least_regenerators is not None:
         pricers.append(ExactPricer(replace(rules, least_regenerators=0 * rules.least_regenerators), cost))
     return pricers
 
 
-def _safe_scales(master: Master, pricers: list[list[ExactPricer]], ceiling: float, clock: Clock) -> Floats:
+def _safe_scales(master: Master, pricers: list[list[Pricer]], ceiling: float, clock: Clock) -> Floats:
     """Price each band exactly. The cycles met on the way go to the pool."""
     barred, dual_value = master.columns.model.barred, master.shared_duals()
     standing_in = master.dominators(bar(-dual_value, barred))

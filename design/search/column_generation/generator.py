@@ -12,10 +12,10 @@ from design.graph.cycles import rings_of
 from design.graph.relations import ARCS
 from design.ilp.budget import Clock
 from design.search.column_generation.columns import Columns
-from design.search.column_generation.cycle_prices import CyclePrices
-from design.search.column_generation.local_search import equipped
 from design.search.column_generation.master import Master
-from design.search.column_generation.tabu_pricing import TabuPricer
+from design.search.column_generation.pricing.local_search import equipped
+from design.search.column_generation.pricing.prices import CyclePrices
+from design.search.column_generation.pricing.tabu import TabuPricer
 from design.search.threads import AT_ONCE, together
 
 _PATIENCE = 3  # rounds that may bring nothing
@@ -76,7 +76,7 @@ class ColumnGenerator:
             return master.optimise(clock)
         fruitless, values = 0, []
         # The value of a first-order LP wavers, so it is watched for longer.
-        rounds, gain = (3 * _TAIL_ROUNDS, 10 * gain) if master.first_order else (_TAIL_ROUNDS, gain)
+        rounds, gain = (3 * _TAIL_ROUNDS, 4 * gain) if master.first_order else (_TAIL_ROUNDS, gain)
         while master.solve(clock):
             values.append(master.lp.objective - master.columns.model.base.offset)
             recent = (

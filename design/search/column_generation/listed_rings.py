@@ -10,10 +10,10 @@ from design.graph.relations import ON_RING, RELATION_COUNT
 from design.ilp.budget import Clock
 from design.ilp.places import Places
 from design.problem.problem import Problem
-from design.search.column_generation.cycle_prices import CyclePrices
-from design.search.column_generation.implicit_enumeration import ImplicitEnumeration
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool, indicators
+from design.search.column_generation.pricing.implicit_enumeration import ImplicitEnumeration
+from design.search.column_generation.pricing.prices import CyclePrices
 
 MOST_SITE_CHOICES = 20_000
 MOST_CYCLES = 60_000

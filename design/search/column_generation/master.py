@@ -11,10 +11,8 @@ from design.ilp.budget import Clock
 from design.ilp.first_order import FirstOrderSession
 from design.ilp.highs import LinearSession
 from design.search.column_generation.columns import Columns
-from design.search.column_generation.cycle_prices import CyclePrices
 from design.search.column_generation.pool import bar
-
-NEGATIVE = -1e-6  # reduced costs above this are rounding error
+from design.search.column_generation.pricing.prices import NEGATIVE, CyclePrices
 
 
 class Master:

@@ -16,8 +16,8 @@ from design.graph.indexed import Floats
 from design.ilp.budget import Clock
 from design.ilp.highs import LinearSession
 from design.problem.solution import Solution
-from design.search.column_generation.master import NEGATIVE
 from design.search.column_generation.pool import CyclePool
+from design.search.column_generation.pricing.prices import NEGATIVE
 from design.search.exact.configuration_pricing import ConfigurationPricer
 from design.search.exact.kernel import Kernel
 from design.search.incumbent import Incumbent

@@ -17,10 +17,11 @@ from design.ilp.highs import LinearSession
 from design.ilp.program import Program
 from design.ilp.solving import IntegerSolver, SolveRequest
 from design.problem.solution import Solution
-from design.search.column_generation.implicit_enumeration import ImplicitEnumeration
 from design.search.column_generation.listed_rings import enumeration
-from design.search.column_generation.master import NEGATIVE, Master
+from design.search.column_generation.master import Master
 from design.search.column_generation.pool import BARRED
+from design.search.column_generation.pricing.implicit_enumeration import ImplicitEnumeration
+from design.search.column_generation.pricing.prices import NEGATIVE
 from design.search.incumbent import Incumbent
 
 _FIRST_SIZE = 150

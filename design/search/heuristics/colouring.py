@@ -25,10 +25,12 @@ def coloured(
     working: WorkingLayer | None,
     clock: Clock,
     most_moves: int = _MOST_MOVES,
+    wavelengths: int | None = None,
 ) -> Solution:
     """The solution with wavelengths on its cycles, and on its lightpaths unless `working` already gives those.
 
     Cycles for which no wavelength was found are left out. Lightpaths never are, so the result may not fit.
+    `wavelengths` keeps it to the first so many.
     """
     solution, kept = solution.one_by_one(), problem.kept
     rings = [np.flatnonzero(ring) for ring in rings_of(solution.cycles) if problem.cycles_have_wavelengths]
@@ -38,11 +40,11 @@ def coloured(
     room = problem.fibers - (
         kept.channels if working is None else kept.cycle_channels + problem.links(working)
     )
-    packing = _Packing(room, rings + routes)
+    packing = _Packing(room[:wavelengths], rings + routes)
     if free_lightpaths and problem.architecture.wavelengths_matter:
         bare = problem.whole(solution.with_copies(0 * solution.copies))
         offered = bare.by_wavelength(ARCS, problem.wavelengths) - kept.lightpath_channels
-        packing.place_to_match(ARCS[solution.cycles["relation"]] * problem.protected, offered)
+        packing.place_to_match(ARCS[solution.cycles["relation"]] * problem.protected, offered[:wavelengths])
     else:
         packing.place_longest_first()
     packing.resolve_clashes(clock, most_moves)

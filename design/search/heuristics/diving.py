@@ -71,7 +71,7 @@ def first_order_dive(master: Master, generator: ColumnGenerator, clock: Clock) -
     """The same for a first-order master, whose solutions have many small fractions. It leaves the master fixed."""
     lp, columns = master.lp, master.columns
     assert isinstance(lp, FirstOrderSession)
-    unhurried = clock.share(0.6)
+    unhurried, lp.restarts = clock.share(0.8), 3
     while True:
         wanted = (lp.values - lp.lower) * columns.decisions(len(master.keys))
         fractional = np.flatnonzero(wanted > _NOISE)

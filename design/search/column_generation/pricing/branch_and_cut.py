@@ -16,9 +16,8 @@ from design.ilp.budget import Clock
 from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
 from design.ilp.highs import LinearSession
 from design.ilp.places import Places
-from design.search.column_generation.cycle_prices import CyclePrices
-from design.search.column_generation.local_search import equipped
-from design.search.column_generation.master import NEGATIVE
+from design.search.column_generation.pricing.local_search import equipped
+from design.search.column_generation.pricing.prices import NEGATIVE, CyclePrices
 
 _WHOLE = 1e-6
 _CUT_SLACK = 0.05

@@ -10,6 +10,7 @@ from design.graph.indexed import Floats, Ints
 from design.graph.relations import ARCS, NO_ARCS, ON_RING, RELATION_COUNT, USES
 from design.ilp.places import Places
 
+NEGATIVE = -1e-6  # reduced costs above this are rounding error
 _UNUSED_REACH = 1.1  # regenerators stand at nodes, so a ring has more than its length suggests
 _MATCHING = 0.6  # about this share of arcs can be taken unconverted
 

@@ -10,7 +10,7 @@ from design.graph.arcs import Arcs
 from design.graph.cycles import FULL_REACH, Cycles
 from design.graph.equipping import spaced_sites, without_conflicts
 from design.graph.indexed import Bools, Floats, Ints
-from design.search.column_generation.cycle_prices import CyclePrices
+from design.search.column_generation.pricing.prices import CyclePrices
 
 _STARTS = 4
 

@@ -20,7 +20,7 @@ _TURNS_PER_SPAN = 3
 _BAND_SPANS = 40_000
 
 
-def short_cycles(graph: Graph, barred: Bools) -> list[Route]:
+def _short_rings(graph: Graph, barred: Bools) -> list[Route]:
     """Short cycles, clear of the barred spans, that between them turn from each span into several others."""
     found = []
     hops_then_km = np.where(barred, np.inf, 1 + graph.length_km / (1 + graph.length_km.sum())).tolist()
@@ -38,10 +38,10 @@ def short_cycles(graph: Graph, barred: Bools) -> list[Route]:
 
 def _moves(graph: Graph, barred: Bools) -> list[Route]:
     """The network's short cycles, and then those that get round the barred spans of as many bands as is cheap."""
-    moves = dict.fromkeys(short_cycles(graph, np.zeros(graph.span_count, dtype=bool)))
+    moves = dict.fromkeys(_short_rings(graph, np.zeros(graph.span_count, dtype=bool)))
     patterns = np.unique(barred[barred.any(axis=1)], axis=0)
     for pattern in patterns[:: 1 + len(patterns) * graph.span_count // _BAND_SPANS]:
-        moves.update(dict.fromkeys(short_cycles(graph, pattern)))
+        moves.update(dict.fromkeys(_short_rings(graph, pattern)))
     return list(moves)
 
 

@@ -16,7 +16,7 @@ from design.graph.cycles import Cycles, Offers, relations_with, rings_of
 from design.graph.indexed import Bools, Ints
 from design.graph.relations import ON_RING
 from design.ilp.budget import Clock
-from design.search.column_generation.cycle_prices import CyclePrices
+from design.search.column_generation.pricing.prices import CyclePrices
 
 Branches = NDArray[np.void]
 

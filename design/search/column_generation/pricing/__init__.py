@@ -1,0 +1,1 @@
+"""The pricing problem: find the cycles of least reduced cost, by heuristics or exactly."""

@@ -1,0 +1,113 @@
+"""Weighted tabu search for the wavelengths of a joint design, so that lightpaths find arcs of their own.
+
+In: routes and cycles. Out: the same on other wavelengths, with the smallest pools that were met. A channel that
+stays short of an arc, or overbooked, grows dearer, and all prices fade slowly (scaling and smoothing: Hutter,
+Tompkins and Hoos, 2002, doi:10.1007/3-540-46135-3_16). Each step weighs every move of every lightpath at once.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from design.graph.indexed import Floats, Ints
+from design.graph.relations import ARCS, USES
+from design.ilp.budget import Clock
+from design.problem.evaluation import Evaluation, shared_pools
+from design.problem.problem import Problem
+from design.problem.solution import Solution, WorkingLayer
+from design.search.heuristics.colouring import coloured
+
+PATIENCE = 10_000  # steps
+_HEADROOM = 1.08
+_RISE, _OVERBOOKED_RISE, _FADE = 0.1, 0.8, 0.9999
+_OVERBOOKED = 3.0  # what that costs at first, against 1 for a missing arc
+_NOISE = 0.05
+
+
+def matched(problem: Problem, solution: Solution, clock: Clock) -> Solution:
+    """It keeps to few wavelengths: the more cycles each has, the likelier that they cover a whole route."""
+    state = Evaluation(problem, solution)
+    needed = _HEADROOM * ((state.links + state.spare).sum(axis=0) / problem.fibers).max()
+    count = problem.wavelengths if problem.kept else min(problem.wavelengths, 1 + math.ceil(needed))
+    best = solution = coloured(problem, solution, None, clock.share(0.2), wavelengths=count)
+    search, least, last_gain = _Search(problem, solution, count), math.inf, 0
+    while least and search.step < last_gain + PATIENCE and not clock.expired:
+        unmatched = np.maximum(0, -search.arcs).sum(axis=1).astype(np.int64)
+        pools = shared_pools(problem, problem.failure_ends[1] @ unmatched)
+        lacking = pools.sum() if problem.architecture.converts else unmatched.sum()
+        if lacking < least and search.room.min() >= 0:
+            working = WorkingLayer(solution.working.route, search.of_lightpath.copy())
+            best, least = replace(solution, working=working, wavelength=search.of_cycle.copy()), lacking
+            last_gain = search.step
+        # One conversion on a span is left alone until the pools are that small everywhere.
+        search.advance(unmatched * (unmatched > (problem.architecture.converts and least > 2 * len(pools))))
+    return best
+
+
+class _Search:
+    """`arcs` are those to spare and `room` the free channels, by span and wavelength. Either can be negative."""
+
+    def __init__(self, problem: Problem, solution: Solution, count: int) -> None:
+        state, relations = Evaluation(problem, solution), solution.cycles["relation"]
+        offered = np.where(problem.protected, state.whole.by_wavelength(ARCS, problem.wavelengths), 1e6)
+        self.arcs: Floats = (offered - state.links)[:count].T.astype(np.float32)
+        self.room: Floats = (problem.fibers - state.links - state.spare)[:count].T.astype(np.float32)
+        self.of_lightpath, self.of_cycle = solution.working.wavelength.copy(), solution.wavelength.copy()
+        self.step = 0
+        self._routes = problem.route_spans[solution.working.route].astype(np.float32)
+        self._spans = np.split(self._routes.indices, self._routes.indptr[1:-1])
+        self._offers, self._uses = (table[relations].astype(np.float32) for table in (ARCS, USES))
+        self._missing, self._overbooked = np.ones_like(self.arcs), np.full_like(self.arcs, _OVERBOOKED)
+        self._tabu_until = np.zeros((len(self.of_lightpath), count), dtype=np.int32)
+        self._tabu_until[solution.working.route < problem.kept.lightpaths] = np.iinfo(np.int32).max
+        self._random = np.random.default_rng(0)
+
+    def advance(self, urgency: Ints) -> None:
+        """Move some lightpaths and perhaps a cycle, then raise the price of each span's faults by its `urgency`."""
+        self.step += 1
+        self._move_lightpaths()
+        if self.step % 2 and len(self.of_cycle):
+            self._move_cycle()
+        self._missing += (self.arcs < 0) * (_RISE * urgency[:, None]).astype(np.float32)
+        self._overbooked += (self.room < 0) * np.float32(_OVERBOOKED_RISE)
+        for price, least in ((self._missing, 1), (self._overbooked, _OVERBOOKED)):
+            price += (least - price) * (1 - _FADE)
+
+    def _move_lightpaths(self) -> None:
+        """The best moves, as long as no two touch one wavelength."""
+        lightpath, random = np.arange(len(self.of_lightpath)), self._random
+        entering = self._routes @ (self._missing * (self.arcs <= 0) + self._overbooked * (self.room <= 0))
+        leaving = self._routes @ (self._missing * (self.arcs < 0) + self._overbooked * (self.room < 0))
+        entering[self._tabu_until > self.step] = entering[lightpath, self.of_lightpath] = np.inf
+        entering += _NOISE * random.random(entering.shape[1], dtype=np.float32)
+        target = entering.argmin(axis=1)
+        change = entering[lightpath, target] - leaving[lightpath, self.of_lightpath]
+        movers = np.flatnonzero(change < _NOISE)
+        touched: set[int] = set()
+        for mover in movers[np.argsort(change[movers] + _NOISE * random.random(len(movers)))][:40].tolist():
+            old, new, spans = int(self.of_lightpath[mover]), int(target[mover]), self._spans[mover]
+            if touched.isdisjoint((old, new)):
+                touched |= {old, new}
+                for table in (self.arcs, self.room):
+                    table[spans, old] += 1
+                    table[spans, new] -= 1
+                self.of_lightpath[mover] = new
+                self._tabu_until[mover, old] = self.step + 3 + (mover + self.step) % 7
+
+    def _move_cycle(self) -> None:
+        cycle, missing, overbooked = np.arange(len(self.of_cycle)), self._missing, self._overbooked
+        entering = self._uses @ (overbooked * (self.room <= 0))
+        leaving = -self._uses @ (overbooked * (self.room < 0))
+        for earlier in (0, 1):
+            offers = (self._offers > earlier).astype(np.float32)
+            entering -= offers @ (missing * (self.arcs < -earlier))
+            leaving += offers @ (missing * (self.arcs <= earlier))
+        entering[cycle, self.of_cycle] = np.inf
+        change = entering + leaving[cycle, self.of_cycle][:, None]
+        mover, new = divmod(int(change.argmin()), change.shape[1])
+        if change[mover, new] < 0:
+            for wavelength, sign in ((self.of_cycle[mover], -1), (new, 1)):
+                self.arcs[:, wavelength] += sign * self._offers[mover]
+                self.room[:, wavelength] -= sign * self._uses[mover]
+            self.of_cycle[mover] = new
