@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import cache
 from itertools import accumulate, combinations, pairwise, product
 from typing import NamedTuple
 
@@ -30,10 +31,11 @@ def rings(network, options):
                 yield (first, *rest)
 
 
-def cheapest(network, options, lightpaths=None):
+def cheapest(network, options, lightpaths=None, below=math.inf):
     """The least total cost, or infinity. `lightpaths` gives the non-joint (route, wavelength) pairs.
 
     Kept lightpaths are not among those. Every span must state its fibre pairs.
+    Designs that cost `below` or more are passed over, which saves time.
     """
     kept = options.kept.lightpaths if options.kept else ()
     live = [Path(each.a, _spans(network, each), each.wavelengths[0], each.regenerators) for each in kept]
@@ -50,7 +52,7 @@ def cheapest(network, options, lightpaths=None):
         choices.append(
             list(product([route for route in routes if km(route) == min(map(km, routes))], colours))
         )
-    best = math.inf
+    best = below
     for chosen in product(*choices):
         new = [_regenerated(options, a, *each) for (a, _), each in zip(ends, chosen, strict=True)]
         if all(
@@ -59,7 +61,7 @@ def cheapest(network, options, lightpaths=None):
             if lightpaths is None and one[:2] == other[:2]
         ):
             best = _protect(network, options, live + new, best)
-    return best
+    return best if best < below else math.inf
 
 
 class Path(NamedTuple):
@@ -110,7 +112,9 @@ def _protect(network, options, lightpaths, best):
     def extend(cycles, start):
         nonlocal best
         channels_km = working_km + sum(km(each.spans) for each in kept + cycles)
-        if channels_km >= best or not fits(kept + cycles):
+        if channels_km + options.alpha * _certain(network, options, lightpaths, cycles) >= best or not fits(
+            kept + cycles
+        ):
             return
         if math.isfinite(
             _converters(network, options, lightpaths, kept + [_everywhere(each) for each in cycles])
@@ -131,6 +135,19 @@ def _protect(network, options, lightpaths, best):
 
     extend([], 0)
     return best
+
+
+def _certain(network, options, lightpaths, cycles):
+    """Converters that no further cycle can save, to cut the search short."""
+    name, load = options.architecture.name, Counter(span for each in lightpaths for span in each.spans)
+    if name == "wWPpWPaF":
+        at_nodes = (
+            [load[span] for span in network.spans if node.id in (span.a, span.b)] for node in network.nodes
+        )
+        return 2 * sum(map(max, at_nodes))
+    return 2 * sum(len(each.spans) for each in cycles) * ("VWP" in name) + 2 * load.total() * (
+        name == "netVWP"
+    )
 
 
 def _everywhere(cycle):
@@ -192,6 +209,7 @@ class Entry(NamedTuple):
     converted: bool
 
 
+@cache
 def _arcs(span, ring):
     return list(paths([other for other in ring if other != span], span.a, span.b))
 

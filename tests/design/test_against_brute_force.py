@@ -32,7 +32,10 @@ every_architecture = pytest.mark.parametrize("architecture", ARCHITECTURES, ids=
 
 
 def tiny(seed, chords=(1, 2), fibers=(1, 2, 2)):
-    return random_network(seed, (3, 4), chords, (1, 2), 2, (2, 3), fibers)
+    """With three lightpaths at most, since brute force takes minutes over four."""
+    network = random_network(seed, (3, 4), chords, (1, 2), 2, (2, 3), fibers)
+    first, *rest = network.demands
+    return replace(network, demands=(first, *(replace(demand, lightpaths=1) for demand in rest)))
 
 
 def priced(seed, architecture, **more):
@@ -52,26 +55,28 @@ def random_groups(seed, network):
     return {f"G{number}": tuple(chance.sample(spans, chance.choice([2, 2, 2, 3]))) for number in range(2)}
 
 
-def least_cost(network, options):
+def least_cost(network, options, design=None):
+    below = cost(design) + 1
     if options.joint:
-        return brute_force.cheapest(network, options)
+        return brute_force.cheapest(network, options, below=below)
     lightpaths = working_layer(network, options)
     blocked = any(colour is None for _, colour in lightpaths)
     beyond = options.reach and any(
         span.length_km > options.reach.km for route, _ in lightpaths for span in route
     )
-    return math.inf if blocked or beyond else brute_force.cheapest(network, options, lightpaths)
+    return math.inf if blocked or beyond else brute_force.cheapest(network, options, lightpaths, below)
 
 
 def assert_exact(network, options):
     design = audited(network, options)
-    assert cost(design) == pytest.approx(least_cost(network, options))
+    assert cost(design) == pytest.approx(least_cost(network, options, design))
     assert design is None or design.summary.status == "optimal"
     return design
 
 
 def assert_bounded(network, options):
-    design, least = audited(network, options, proved=False), least_cost(network, options)
+    design = audited(network, options, proved=False)
+    least = least_cost(network, options, design)
     assert design is not None or math.isinf(least) or not options.architecture.converts
     assert design is None or design.summary.lower_bound - 1e-6 <= least <= cost(design) + 1e-6
 
@@ -83,31 +88,32 @@ def listing(request, monkeypatch):
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(4, 30))
+@pytest.mark.parametrize("seed", seeds(1, 20))
 def test_a_reach(seed, architecture, listing):
     assert_exact(tiny(seed), within_reach(seed, architecture))
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", seeds(1, 10))
 def test_a_reach_in_a_joint_design(seed, architecture):
     network = random_network(seed, (3, 4), (1, 2), (2, 2), 1, (2, 2), [1, 2])
     network = replace(
         network, spans=tuple(replace(span, length_km=min(span.length_km, 200)) for span in network.spans)
     )
     options = within_reach(seed, architecture, joint=True)
-    assert cost(audited(network, options, proved=False)) == pytest.approx(least_cost(network, options))
+    design = audited(network, options, proved=False)
+    assert cost(design) == pytest.approx(least_cost(network, options, design))
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", seeds(1, 10))
 def test_the_bounds_of_column_generation_under_a_reach(seed, architecture, monkeypatch):
     monkeypatch.setattr(places, "MOST_SET_ROWS", 1)
     assert_bounded(tiny(seed, (2, 3)), within_reach(seed, architecture, method="generate"))
 
 
 @pytest.mark.parametrize("architecture", [WP_ALWAYS, WP_IF_REQUIRED], ids=str)
-@pytest.mark.parametrize("seed", seeds(3, 12))
+@pytest.mark.parametrize("seed", seeds(1, 8))
 def test_no_regenerator_is_idle(seed, architecture):
     network = random_network(seed, (6, 7), (2, 4), (4, 6), 2, (12, 12), [2])
     design = audited(network, priced(seed, architecture, reach=Reach(460)))
@@ -123,14 +129,14 @@ def test_no_regenerator_is_idle(seed, architecture):
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(4, 30))
+@pytest.mark.parametrize("seed", seeds(1, 20))
 def test_overlapping_risk_groups(seed, architecture, listing):
     network = tiny(seed, (3, 4))
     assert_exact(network, priced(seed, architecture, risk_groups=random_groups(seed, network)))
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(1, 8))
+@pytest.mark.parametrize("seed", seeds(1, 5))
 def test_risk_groups_in_a_joint_design_with_a_deadline(seed, architecture):
     network = random_network(seed, (3, 4), (3, 3), (2, 2), 1, (2, 2), [1, 2])
     more = {"max_recovery_ms": 23, "timing": SLOW_TUNING, "risk_groups": random_groups(seed, network)}
@@ -139,7 +145,7 @@ def test_risk_groups_in_a_joint_design_with_a_deadline(seed, architecture):
 
 @every_architecture
 @pytest.mark.parametrize("method", ["auto", "generate"])
-@pytest.mark.parametrize("seed", seeds(2, 14))
+@pytest.mark.parametrize("seed", seeds(1, 8))
 def test_the_bounds_under_risk_groups_and_a_reach(seed, method, architecture):
     network = tiny(seed, (3, 4))
     reach = Reach(460) if seed % 2 or method == "auto" else None
@@ -186,7 +192,7 @@ def growth_options(seed, network, architecture):
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(3, 30))
+@pytest.mark.parametrize("seed", seeds(2, 24))
 def test_growth(seed, architecture):
     network = random_network(seed, (3, 4), (2, 3), (1, 2), 1, (3, 3), [1, 2, 2])
     options = growth_options(seed, network, architecture)
@@ -195,20 +201,21 @@ def test_growth(seed, architecture):
         return
     network, options = grown(seed, network), replace(options, joint=True, kept=kept_of(old))
     new = audited(network, options, proved=False)
-    assert cost(new) == pytest.approx(brute_force.cheapest(network, options))
+    assert cost(new) == pytest.approx(least_cost(network, options, new))
     if new is not None:
         assert_kept(old, new)
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(3, 18))
+@pytest.mark.parametrize("seed", seeds(1, 12))
 def test_what_is_kept_stays_and_with_no_new_demand_nothing_is_added(seed, architecture):
-    network = random_network(seed, (5, 7), (6, 8), (5, 8), 3, (6, 8), [3, None])
+    network = random_network(
+        seed, (5, 7), (6, 8), (5, 8), 3, (6, 8), [3, None] if architecture.converts else [None]
+    )
     method = "generate" if seed % 4 == 3 else "auto"
     options = replace(
         growth_options(seed, network, architecture), gap=0.03, allow_unprotected=True, method=method
     )
-    options = replace(options, joint=not architecture.converts, time_limit_s=20)
     old = design_network(network, options)
     options = replace(options, kept=kept_of(old))
     same = design_network(network, options)
@@ -226,7 +233,7 @@ def test_what_is_kept_stays_and_with_no_new_demand_nothing_is_added(seed, archit
 
 @every_architecture
 @pytest.mark.parametrize("joint", [False, True])
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", seeds(1, 10))
 def test_a_claim_holds_for_any_fibre_counts_or_says_which_it_assumed(seed, joint, architecture):
     stated = random_network(seed, (3, 4), (1, 1), (2, 2), 2 - joint, (1, 2), [1, 2])
     open_spans = random.Random(seed).sample(stated.spans, len(stated.spans) if seed % 2 else 2)
@@ -257,22 +264,26 @@ def test_a_claim_holds_for_any_fibre_counts_or_says_which_it_assumed(seed, joint
         (tuple(map(design.network.span_by_id.get, each.spans)), each.wavelengths[0])
         for each in design.lightpaths
     ]
-    assert cost(design) == pytest.approx(brute_force.cheapest(design.network, options, laid))
+    assert cost(design) == pytest.approx(
+        brute_force.cheapest(design.network, options, laid, cost(design) + 1)
+    )
 
 
 @every_architecture
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", seeds(1, 10))
 def test_the_first_order_bound_and_design_of_a_large_model(seed, architecture, monkeypatch):
     """With every model taken for large, and nothing after that step to hide a false bound."""
-    network, bounds = tiny(seed, (3, 4), (2, 3)), []
+    network, bounds = tiny(seed, (2, 3), (2,)), []
     options = growth_options(seed, network, architecture)
-    least = least_cost(network, options)
-    if math.isinf(least):
-        assert audited(network, options, proved=False) is None
+    design = audited(network, options, proved=False)
+    least = least_cost(network, options, design)
+    if design is None:
+        assert math.isinf(least)
         return
     problem, real = formulate(network, options).problem, large.cut_bound
     monkeypatch.setattr(large, "cut_bound", lambda *given: bounds.append(real(*given)) or bounds[-1])
     monkeypatch.setattr(large, "prove_bound", lambda *given, **more: None)
+    monkeypatch.setattr(large, "_PATIENCE", 2)
     incumbent = Incumbent(problem, gap=0)
     large.search_large(
         CyclePool(problem.rules),

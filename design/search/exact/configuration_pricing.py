@@ -62,7 +62,12 @@ class ConfigurationPricer:
             routes = solution.working.route[solution.working.wavelength == wavelength]
             own = replace(solution, working=WorkingLayer(routes, 0 * routes))
             vectors.append(
-                self._columns.vector(own.with_copies(own.copies * (own.wavelength == wavelength)), self._keys)
+                self._columns.vector(
+                    replace(own, wavelength=0 * own.wavelength).with_copies(
+                        own.copies * (own.wavelength == wavelength)
+                    ),
+                    self._keys,
+                )
             )
         return self._completed(sparse.csc_array(np.array(vectors).T))
 

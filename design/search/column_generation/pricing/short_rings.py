@@ -1,8 +1,8 @@
-"""Exact pricing under a tight deadline, by enumeration of the short rings and a relaxation of the long ones.
+"""Exact pricing under a tight deadline, by enumeration of the short rings and branch and cut for the long ones.
 
 In: the costs and dual values of one band. Out: as for `branch_and_cut`. A ring of more than twice the longest arc in
-time offers nothing to its own spans, and one arc at most to a straddling span. Branch and cut can price that with no
-regard to the deadline, which it is slow to follow. Every other ring is listed, and priced as it is.
+time offers nothing to its own spans, and one arc at most to a straddling span. Told so, branch and cut seldom has to
+follow the deadline itself, which is slow. Every other ring is listed, and priced as it is.
 """
 
 from dataclasses import replace
@@ -55,7 +55,7 @@ class ShortRingPricer:
     ) -> None:
         self._rules, self._cost, self._batches = rules, cost, batches
         self._long = ExactPricer(
-            replace(rules, max_arc_km=None, max_converted_arc_km=None, least_km=_short_km(rules)),
+            replace(rules, least_km=_short_km(rules)),
             cost,
             straddling_costs,
         )
@@ -81,4 +81,4 @@ class ShortRingPricer:
         long = self._long.price(
             dual_value[:, SINGLE_ARCS], barred, float(ratio.min(initial=scale)), branching, clock
         )
-        return Priced(long.scale, best)
+        return Priced(long.scale, np.concatenate([best, long.cycles]))
