@@ -1,6 +1,7 @@
 """Cost and proved gap within a time limit: python -m benchmarks.optimisation [PART_OF_A_CASE ...]
 
-The objective is protection km plus alpha times converters. Every design has to pass `pcycle audit`.
+The objective is protection km plus alpha times converters. Every design has to pass `pcycle audit`, but for the
+recovery budget where it was given no deadline.
 """
 
 import argparse
@@ -19,6 +20,8 @@ from design.graph.topology import splitting_groups
 from design.model.network import Network, RiskGroups
 
 MOST_OVERRUN = 1.1
+MOST_FILE_MB, MOST_AUDIT_MB, MOST_AUDIT_S = 300, 4_000, 300
+GERMANY, GABRIEL = "topohub:sndlib/germany50 --uniform 1", "--uniform 1 --allow-unprotected"
 NATIONAL = "--uniform 1 --arch netVWP --alpha 0 --wavelengths 80 --fibers 20"
 
 
@@ -35,6 +38,9 @@ class Case:
             return [f"exit status {run.process.status}"]
         checks = {
             "audit": run.audited,
+            "file size": run.file_mb <= MOST_FILE_MB,
+            "audit time": run.audit is not None and run.audit.seconds <= MOST_AUDIT_S,
+            "audit memory": run.audit is not None and run.audit.peak_mb <= MOST_AUDIT_MB,
             "gap": run.summary["gap"] <= self.most_gap,
             "objective": run.objective <= self.most_objective + 0.01,
             "time": run.process.seconds <= MOST_OVERRUN * self.time_limit_s,
@@ -56,8 +62,8 @@ CASES = [
         for architecture, optima in COST239_OPTIMA.items()
         for alpha, optimum in optima.items()
     ),
-    Case("cost239 --joint --arch netWP", 120, 0.02, 194_320),
-    Case("cost239 --joint --arch wWPpWPaR --alpha 100", 120, 0.02, 106_500),
+    Case("cost239 --joint --arch netWP --gap 0", 300, 0, 194_320),
+    Case("cost239 --joint --arch wWPpWPaR --alpha 100 --gap 0", 300, 0, 102_080),
     Case("cost239 --joint --arch wWPpWPaR --alpha 500", 120, 0.02, 194_320),
     Case("cost239 --joint --arch wWPpWPaF", 120, 0.02),
     Case("cost239 --joint --arch wWPpVWP", 120, 0.02),
@@ -73,6 +79,13 @@ CASES = [
         0.1,
         most_mb=2000,
     ),
+    Case(GERMANY, 15, 0.01),
+    Case(f"{GERMANY} --joint", 60, 0.05),
+    Case(f"{GERMANY} --arch netWP", 60, 0.05),
+    Case(f"{GERMANY} --arch netVWP --alpha 0 --max-recovery-ms 33", 60, 0.03),
+    Case(f"topohub:gabriel/100/0 {GABRIEL}", 60, 0.05, 7_553_389 - 2_910_319.32),
+    Case(f"topohub:gabriel/200/0 {GABRIEL}", 300, 0.08),
+    Case(f"topohub:gabriel/500/0 {GABRIEL} --arch netVWP --alpha 0 --compact", 600, 0.03),
     Case("cost239 --arch wWPpWPaF --fibers 8 --reach-km 2500 --gap 0", 60, 0, 123_540),
     Case("cost239 --arch wWPpWPaF --fibers 8 --reach-km 2000 --gap 0", 60, 0, 124_710),
     Case("cost239 --reach-km 2500", 60, 0.02, 127_200),
@@ -141,6 +154,10 @@ def _measure(case: Case, files: dict[str, Path]) -> bool:
     )
     spent = f"{process.seconds:8.1f} {process.seconds / case.time_limit_s:8.0%} {process.peak_mb:6,.0f}"
     print(f"{found} {spent}  {case.arguments}" + f"  MISSED: {', '.join(misses)}" * bool(misses), flush=True)
+    if run.audit is not None and run.file_mb > 50:
+        print(
+            f"{'':32} file {run.file_mb:,.0f} MB, audited in {run.audit.seconds:.0f} s and {run.audit.peak_mb:,.0f} MB"
+        )
     return not misses
 
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+LATE = "late"
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -27,7 +29,17 @@ class Designed:
 
     process: Measured
     summary: dict[str, Any]
-    audited: bool
+    late_allowed: bool = False
+    audit: Measured | None = None
+    file_mb: float = 0.0
+
+    @property
+    def audited(self) -> bool:
+        """Whether every rule holds and every protected span is restored. Only a stated deadline has to be met."""
+        if self.audit is None or self.audit.status > 1:
+            return False
+        codes = {finding["code"] for finding in json.loads(self.audit.output)["findings"]}
+        return codes <= ({LATE} if self.late_allowed else set())
 
     @property
     def objective(self) -> float:
@@ -52,8 +64,9 @@ def design_and_audit(arguments: list[str]) -> Designed:
         path = str(Path(folder) / "design.json")
         process = measure("pcycle", "design", *arguments, "-o", path, "--json")
         if process.status:
-            return Designed(process, {}, audited=False)
-        allowance = [word for word in arguments if word == "--allow-unprotected"]
-        return Designed(
-            process, json.loads(process.output), measure("pcycle", "audit", path, *allowance).status == 0
+            return Designed(process, {})
+        audit = measure(
+            "pcycle", "audit", path, "--json", *(word for word in arguments if word == "--allow-unprotected")
         )
+        late_allowed, file_mb = "--max-recovery-ms" not in arguments, Path(path).stat().st_size / 1e6
+        return Designed(process, json.loads(process.output), late_allowed, audit, file_mb)

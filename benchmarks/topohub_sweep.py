@@ -17,7 +17,7 @@ from design.files.readers.graphs.topohub import topohub_keys
 GROUPS = ("sndlib/", "topozoo/")
 
 
-class Outcome(StrEnum):
+class SweepResult(StrEnum):
     INSPECTED = "inspected"
     AUDITED = "audited"
     LATE = "restores, but late"  # a continent's ring can be too long for the time budget
@@ -26,24 +26,24 @@ class Outcome(StrEnum):
     FAILED = "FAILED"
 
 
-def try_network(source: str, time_limit_s: float | None) -> tuple[Outcome, str]:
+def try_network(source: str, time_limit_s: float | None) -> tuple[SweepResult, str]:
     """The outcome and its detail. With no time limit the network is only inspected."""
     try:
         found = pcycle.inspect(source)
         size = f"{found.nodes} nodes, {found.spans} spans, {len(found.bridges)} bridges"
         if time_limit_s is None:
-            return Outcome.INSPECTED, size
+            return SweepResult.INSPECTED, size
         design = pcycle.design(source, uniform=1, allow_unprotected=True, time_limit_s=time_limit_s)
         audit = pcycle.audit(design, allow_unprotected=True)
     except pcycle.NoDesignError as error:
-        return Outcome.INFEASIBLE if error.proved else Outcome.TIMED_OUT, error.reason
+        return SweepResult.INFEASIBLE if error.proved else SweepResult.TIMED_OUT, error.reason
     except Exception as error:  # one network's failure must not hide the others
-        return Outcome.FAILED, f"{type(error).__name__}: {error}"
+        return SweepResult.FAILED, f"{type(error).__name__}: {error}"
     if audit.ok:
-        return Outcome.AUDITED, f"{size}, {len(design.cycles)} cycles"
+        return SweepResult.AUDITED, f"{size}, {len(design.cycles)} cycles"
     if broken := [finding for finding in audit.findings if finding.code != "late"]:
-        return Outcome.FAILED, broken[0].message
-    return Outcome.LATE, f"{size}, worst restoration {audit.worst_ms:.0f} ms"
+        return SweepResult.FAILED, broken[0].message
+    return SweepResult.LATE, f"{size}, worst restoration {audit.worst_ms:.0f} ms"
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -57,15 +57,15 @@ def main(arguments: list[str] | None = None) -> int:
     if not keys:
         parser.error("no network has such a name")
 
-    outcomes: Counter[Outcome] = Counter()
+    outcomes: Counter[SweepResult] = Counter()
     for key in keys:
         started = time.perf_counter()
         outcome, detail = try_network(f"topohub:{key}", None if given.inspect_only else given.time_limit)
         outcomes[outcome] += 1
         print(f"{key:32} {outcome:18} {time.perf_counter() - started:5.1f} s  {detail}", flush=True)
-    counts = ", ".join(f"{outcomes[outcome]} {outcome}" for outcome in Outcome if outcomes[outcome])
+    counts = ", ".join(f"{outcomes[outcome]} {outcome}" for outcome in SweepResult if outcomes[outcome])
     print(f"\n{len(keys)} networks: {counts}")
-    return 1 if outcomes[Outcome.FAILED] else 0
+    return 1 if outcomes[SweepResult.FAILED] else 0
 
 
 if __name__ == "__main__":

@@ -15,14 +15,14 @@ from design.assembly.claims import growth, summarise
 from design.export import export_model
 from design.files.interrupts import defer_interrupt
 from design.formulation import Formulation, formulate
-from design.ilp.budget import Clock
-from design.ilp.solvers import integer_solver
-from design.ilp.solving import SolverError
-from design.job import Job
+from design.ilp.solvers.choice import integer_solver
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.solving import SolverError
 from design.model.configuration import Design
 from design.model.errors import NoDesignError, PcycleError, counted
 from design.model.network import Network
 from design.model.options import DesignOptions, ProgressListener
+from design.optimiser import Optimiser
 
 _LEAST_SEARCH_S = 0.3
 _SHARE_BEFORE_EXPORT = 0.75
@@ -53,10 +53,10 @@ def design_network(
     except KeyboardInterrupt:
         run.ending = {"interrupted": True}
     except NoDesignError:
-        export_model(run.job, options)  # a model with no solution is worth a look too
+        export_model(run.optimiser, options)  # a model with no solution is worth a look too
         raise
     except (MemoryError, SolverError) as error:
-        if run.job.incumbent.solution is None:
+        if run.optimiser.incumbent.solution is None:
             raise
         cause = "Memory ran out." if isinstance(error, MemoryError) else str(error)
         run.ending = {
@@ -76,7 +76,7 @@ def reprice(design: Design, alpha: float) -> Design:
 
 
 class _Run:
-    """A job, and the calling thread's side of it. `ending` records what stopped it early."""
+    """A optimiser, and the calling thread's side of it. `ending` records what stopped it early."""
 
     def __init__(self, network: Network, options: DesignOptions) -> None:
         self._started = time.monotonic()
@@ -89,7 +89,7 @@ class _Run:
         if options.export_model is not None:
             left_s *= _SHARE_BEFORE_EXPORT
         self._clock = Clock(max(left_s, _LEAST_SEARCH_S))
-        self.job = Job(self._formulation, solver, self._clock)
+        self.optimiser = Optimiser(self._formulation, solver, self._clock)
         self.ending: dict[str, Any] = {}
 
     @property
@@ -97,22 +97,22 @@ class _Run:
         return time.monotonic() - self._started
 
     def watch(self, progress: ProgressListener | None, checkpoint: Checkpoint | None) -> None:
-        """Run the job until it ends or the clock does.
+        """Run the optimiser until it ends or the clock does.
 
         It runs on its own thread because a solver can neither be interrupted at will nor trusted to stop on time.
         """
-        job, clock, saved = self.job, self._clock, None
+        optimiser, clock, saved = self.optimiser, self._clock, None
         due_s = self._elapsed_s + min(_CHECKPOINT_S, clock.left_s / 5)
         thread = ThreadPoolExecutor(1, "pcycle-search")
-        running: Future[None] = thread.submit(job.run)
+        running: Future[None] = thread.submit(optimiser.run)
         thread.shutdown(wait=False)
         try:
             while not wait([running], timeout=min(0.1, clock.left_s)).done and not clock.expired:
                 if progress is not None:
-                    progress(job.incumbent.progress(self._elapsed_s))
+                    progress(optimiser.incumbent.progress(self._elapsed_s))
                 due = self._elapsed_s >= due_s and clock.left_s > 3 * self._assembly_s
-                if checkpoint is not None and due and job.incumbent.solution is not saved:
-                    saved, began_s = job.incumbent.solution, self._elapsed_s
+                if checkpoint is not None and due and optimiser.incumbent.solution is not saved:
+                    saved, began_s = optimiser.incumbent.solution, self._elapsed_s
                     self._hand_over(checkpoint)
                     due_s = self._elapsed_s + max(
                         _CHECKPOINT_S, (self._elapsed_s - began_s) / _CHECKPOINT_SHARE
@@ -135,8 +135,8 @@ class _Run:
             checkpoint(design)
 
     def conclude(self) -> Design:
-        formulation, job = self._formulation, self.job
-        design = self._design([] if self.ending else export_model(job, formulation.options))
+        formulation, optimiser = self._formulation, self.optimiser
+        design = self._design([] if self.ending else export_model(optimiser, formulation.options))
         if design is not None:
             return design
         if self.ending:
@@ -144,22 +144,22 @@ class _Run:
         network, problem = formulation.network, formulation.problem
         if error := diagnosis.crowded(network, problem):
             raise diagnosis.conditional(error, formulation.conditions)
-        if math.isinf(job.incumbent.bound):
+        if math.isinf(optimiser.incumbent.bound):
             error = diagnosis.no_room(network, problem, formulation.options)
-            raise diagnosis.conditional(error, job.conditions(job.incumbent))
+            raise diagnosis.conditional(error, optimiser.conditions(optimiser.incumbent))
         raise diagnosis.unfinished(self._clock.cut_short)
 
     def _design(self, notes: list[str]) -> Design | None:
-        formulation, options, job = self._formulation, self._formulation.options, self.job
-        incumbent = job.incumbent
-        solution, bound, conditions = incumbent.solution, incumbent.bound, job.conditions(incumbent)
+        formulation, options, optimiser = self._formulation, self._formulation.options, self.optimiser
+        incumbent = optimiser.incumbent
+        solution, bound, conditions = incumbent.solution, incumbent.bound, optimiser.conditions(incumbent)
         if solution is None:
             return None
         design = assemble(formulation, incumbent.problem, solution)
         provenance = {
             "options": _recorded(options),
             "solver": self._solver_name,
-            "method": _method(job),
+            "method": _method(optimiser),
             "notes": [*formulation.notes, *_fiber_notes(formulation, design), *_size_notes(design), *notes],
             **({"conditions": conditions} if conditions else {}),
             **({"growth": growth(design, options.kept, formulation.network)} if options.kept else {}),
@@ -170,11 +170,11 @@ class _Run:
         )
 
 
-def _method(job: Job) -> str:
-    if job.pool.complete:
-        return f"all {len(job.pool):,} cycles listed"
+def _method(optimiser: Optimiser) -> str:
+    if optimiser.pool.complete:
+        return f"all {len(optimiser.pool):,} cycles listed"
     return "column generation" + (
-        f" over {len(job.pool.rings):,} listed rings" if job.pool.rings is not None else ""
+        f" over {len(optimiser.pool.rings):,} listed rings" if optimiser.pool.rings is not None else ""
     )
 
 

@@ -7,28 +7,28 @@ from scipy import sparse
 
 from design.files.atomic import replacing
 from design.ilp.equations import state_model
-from design.job import Job
 from design.model.options import DesignOptions
+from design.optimiser import Optimiser
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.pool import CyclePool
 
 _MOST_CELLS = 5_000_000  # cycle variables times spans
 
 
-def export_model(job: Job, options: DesignOptions) -> list[str]:
+def export_model(optimiser: Optimiser, options: DesignOptions) -> list[str]:
     """Write the model if the options ask for it. Returns a note if it had to leave cycles out.
 
     Its objective is the total cost less the working km of the shortest routes.
     """
-    path, problem, solution = options.export_model, job.incumbent.problem, job.incumbent.solution
-    if path is None or (job.working is None and not options.joint):
+    path, problem, solution = options.export_model, optimiser.incumbent.problem, optimiser.incumbent.solution
+    if path is None or (optimiser.working is None and not options.joint):
         return []
-    working = None if options.joint else job.working
-    columns = Columns(problem, working, state_model(problem, working), job.pool)
+    working = None if options.joint else optimiser.working
+    columns = Columns(problem, working, state_model(problem, working), optimiser.pool)
     notes = []
-    if not job.pool.complete or len(columns.open_keys()) * problem.graph.span_count > _MOST_CELLS:
+    if not optimiser.pool.complete or len(columns.open_keys()) * problem.graph.span_count > _MOST_CELLS:
         columns = replace(columns, pool=CyclePool(problem.rules))
-        columns.pool.add(job.pool.cycles[:0] if solution is None else solution.cycles)
+        columns.pool.add(optimiser.pool.cycles[:0] if solution is None else solution.cycles)
         notes.append(
             "The cycles were too many to write, so the exported model holds only those that the design uses."
         )

@@ -14,7 +14,7 @@ from design.graph.cycles import CycleRules
 from design.graph.indexed import Bools, Graph, Route, membership
 from design.graph.routing import Router
 from design.graph.working_stretches import working_stretches
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.model.errors import InputError, NoDesignError
 from design.model.kept import Kept
 from design.model.limits import require_lightpaths_fit

@@ -18,8 +18,8 @@ from design.graph.flows import MaxFlow, NodeLimitedFlow
 from design.graph.indexed import Floats, Graph, Ints, membership
 from design.graph.relations import APART, ARCS, CONVERTED_ARCS, ON_RING, RELATION_COUNT, STRADDLING, USES
 from design.ilp.places import Places
-from design.ilp.program import Program
-from design.ilp.statement import Expression, Row, Statement
+from design.ilp.solvers.program import Program
+from design.ilp.statement import Constraint, Expression, Statement
 
 Directions = dict[tuple[int, int], Expression]  # by span and the node that it is left from
 Cut = tuple[
@@ -76,14 +76,14 @@ def state_cycle(
             and (rules.converters_slow_arcs or ARCS[relation] == CONVERTED_ARCS[relation])
         }
         rows += _in_time(statement, rules, span, chosen[span], directed) if span in timed else []
-        rows.append(Row(f"relation_{span}", pulp.lpSum(chosen[span].values()) == between[span]))
-        rows.append(Row(f"uses_{span}", _weighted(USES, chosen[span]) == on[span]))
+        rows.append(Constraint(f"relation_{span}", pulp.lpSum(chosen[span].values()) == between[span]))
+        rows.append(Constraint(f"uses_{span}", _weighted(USES, chosen[span]) == on[span]))
         weights |= {(span, relation): 1 * share for relation, share in chosen[span].items()}
     rows += _shared_risks(rules, chosen, visited, summed)
     most_regenerators = 0
     if (share := rules.least_regenerators) is not None and not summed:
         count, most_regenerators = variable("regenerators", integer=True), graph.node_count
-        rows.append(Row("reach", count >= _sum_of(share, on) - float(share.max()) - 1 - 1e-6))
+        rows.append(Constraint("reach", count >= _sum_of(share, on) - float(share.max()) - 1 - 1e-6))
         weights[graph.span_count, ON_RING] = 1 * count  # they cost the same at any node
     model = statement.minimise(pulp.lpSum(on), rows, 0, np.zeros((1, graph.span_count), dtype=bool))
     column = {name: index for index, name in enumerate(model.names)}
@@ -97,29 +97,31 @@ def state_cycle(
 
 def _ring(
     graph: Graph, on: list[Expression], between: list[Expression], visited: list[Expression], exactly: bool
-) -> Iterator[Row]:
+) -> Iterator[Constraint]:
     for node, neighbours in enumerate(graph.neighbours):
-        yield Row(f"degree_{node}", pulp.lpSum(on[span] for span, _ in neighbours) == 2 * visited[node])
+        yield Constraint(
+            f"degree_{node}", pulp.lpSum(on[span] for span, _ in neighbours) == 2 * visited[node]
+        )
     for span, (a, b) in enumerate(graph.ends):
-        yield Row(f"on_{span}", on[span] <= between[span])
-        yield Row(f"a_{span}", between[span] <= visited[a])
-        yield Row(f"b_{span}", between[span] <= visited[b])
+        yield Constraint(f"on_{span}", on[span] <= between[span])
+        yield Constraint(f"a_{span}", between[span] <= visited[a])
+        yield Constraint(f"b_{span}", between[span] <= visited[b])
         if exactly:
-            yield Row(f"both_{span}", between[span] >= visited[a] + visited[b] - 1)
+            yield Constraint(f"both_{span}", between[span] >= visited[a] + visited[b] - 1)
 
 
-def _limits(rules: CycleRules, on: list[Expression]) -> Iterator[Row]:
+def _limits(rules: CycleRules, on: list[Expression]) -> Iterator[Constraint]:
     if rules.max_hops is not None:
-        yield Row("hops", pulp.lpSum(on) <= rules.max_hops)
+        yield Constraint("hops", pulp.lpSum(on) <= rules.max_hops)
     if rules.least_km:
-        yield Row("long", _sum_of(rules.graph.length_km, on) >= rules.least_km)
+        yield Constraint("long", _sum_of(rules.graph.length_km, on) >= rules.least_km)
     if rules.max_km is not None:
-        yield Row("km", _sum_of(rules.graph.length_km, on) <= rules.km_limit)
+        yield Constraint("km", _sum_of(rules.graph.length_km, on) <= rules.km_limit)
 
 
 def _shared_risks(
     rules: CycleRules, chosen: dict[int, dict[int, Expression]], visited: list[Expression], summed: bool
-) -> Iterator[Row]:
+) -> Iterator[Constraint]:
     """Two spans that fail together get two arcs between them, less one for each that is on the ring.
 
     So do any number of them that meet at one node, since the ring has two channels there.
@@ -132,17 +134,17 @@ def _shared_risks(
                 len(meeting := [claimed[span] for span in group if node in ends[span] and span in claimed])
                 > 1
             ):
-                yield Row(f"meet_{number}_{node}", pulp.lpSum(meeting) <= 2 * visited[node])
+                yield Constraint(f"meet_{number}_{node}", pulp.lpSum(meeting) <= 2 * visited[node])
     for one, other in [] if summed else rules.partners.tolist():
         if not {*ends[one]} & {*ends[other]}:
-            yield Row(f"pair_{one}_{other}", claimed[one] + claimed[other] <= 2)
+            yield Constraint(f"pair_{one}_{other}", claimed[one] + claimed[other] <= 2)
 
 
 def _sum_of(per_span: Floats, on: list[Expression]) -> Expression:
     return pulp.lpSum(used * size for used, size in zip(on, per_span.tolist(), strict=True))
 
 
-def _orient(statement: Statement, graph: Graph, on: list[Expression], rows: list[Row]) -> Directions:
+def _orient(statement: Statement, graph: Graph, on: list[Expression], rows: list[Constraint]) -> Directions:
     """A direction of travel round the ring: a variable for each span and the node that it is left from."""
     leaves = {
         (span, node): statement.variable(f"leaves_{span}_{node}", integer=True)
@@ -150,20 +152,20 @@ def _orient(statement: Statement, graph: Graph, on: list[Expression], rows: list
         for node in ends
     }
     for span, (a, b) in enumerate(graph.ends):
-        rows.append(Row(f"direction_{span}", leaves[span, a] + leaves[span, b] == on[span]))
+        rows.append(Constraint(f"direction_{span}", leaves[span, a] + leaves[span, b] == on[span]))
     for node, neighbours in enumerate(graph.neighbours):
         if neighbours:
             balance = pulp.lpSum(leaves[span, node] - leaves[span, beyond] for span, beyond in neighbours)
-            rows.append(Row(f"balance_{node}", balance == 0))
+            rows.append(Constraint(f"balance_{node}", balance == 0))
     return leaves
 
 
 def _in_time(
     statement: Statement, rules: CycleRules, span: int, chosen: dict[int, Expression], directed: Directions
-) -> list[Row]:
+) -> list[Constraint]:
     assert rules.max_arc_km is not None and rules.max_converted_arc_km is not None
     tables = [(ARCS, rules.max_arc_km[span]), (CONVERTED_ARCS, rules.max_converted_arc_km[span])]
-    rows: list[Row] = []
+    rows: list[Constraint] = []
     for kind, (table, limit_km) in enumerate(tables[: 1 + rules.converters_slow_arcs]):
         arcs = [
             _arc_within(
@@ -178,7 +180,7 @@ def _in_time(
             )
             for source in rules.graph.ends[span]
         ]
-        rows.append(Row(f"arcs_{span}_{kind}", _weighted(table, chosen) <= pulp.lpSum(arcs)))
+        rows.append(Constraint(f"arcs_{span}_{kind}", _weighted(table, chosen) <= pulp.lpSum(arcs)))
     return rows
 
 
@@ -190,7 +192,7 @@ def _arc_within(
     source: int,
     limit_km: float,
     directed: Directions,
-    rows: list[Row],
+    rows: list[Constraint],
 ) -> Expression:
     """1 only if following the ring from one end of the span reaches the other within the limit."""
     if math.isinf(limit_km):
@@ -206,12 +208,14 @@ def _arc_within(
             and graph.distance_km[source, node] + length_km + graph.distance_km[beyond, target] <= limit_km
         ):
             flow = statement.variable(f"flow_{name}_{step}_{node}")
-            rows.append(Row(f"flow_{name}_{step}_{node}", flow <= along))
+            rows.append(Constraint(f"flow_{name}_{step}_{node}", flow <= along))
             net_outflow.setdefault(node, []).append(flow)
             net_outflow.setdefault(beyond, []).append(-1 * flow)
             travelled.append(length_km * flow)
-    rows += (Row(f"through_{name}_{node}", pulp.lpSum(flows) == 0) for node, flows in net_outflow.items())
-    rows.append(Row(f"within_{name}", pulp.lpSum(travelled) <= 0))
+    rows += (
+        Constraint(f"through_{name}_{node}", pulp.lpSum(flows) == 0) for node, flows in net_outflow.items()
+    )
+    rows.append(Constraint(f"within_{name}", pulp.lpSum(travelled) <= 0))
     return in_time
 
 

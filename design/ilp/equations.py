@@ -24,7 +24,7 @@ from design.graph.indexed import Ints, Route
 from design.graph.relations import ARCS, CONVERTED_ARCS, STRADDLES, USES
 from design.ilp.kept_cycles import with_kept_cycles
 from design.ilp.model import Model
-from design.ilp.statement import Expression, Row
+from design.ilp.statement import Constraint, Expression
 from design.ilp.variables import Variables
 from design.problem.problem import PAIR, Problem
 from design.problem.solution import WorkingLayer
@@ -43,7 +43,7 @@ def state_model(problem: Problem, working: WorkingLayer | None, band_of: Ints | 
     return with_kept_cycles(model, problem).with_penalty(_penalty(problem, model))
 
 
-def _rows(problem: Problem, v: Variables) -> Iterator[Row]:
+def _rows(problem: Problem, v: Variables) -> Iterator[Constraint]:
     yield from carry_every_demand(problem, v)
     yield from keep_wavelengths(problem, v)
     for span in v.unprotected:
@@ -107,34 +107,36 @@ def _held_at_each_end(problem: Problem, v: Variables, j: int) -> Expression:
     return v.cycles(per_cycle + for_straddling, j) + (0 if architecture.fixed_working else v.on(j))
 
 
-def carry_every_demand(problem: Problem, v: Variables) -> Iterator[Row]:
+def carry_every_demand(problem: Problem, v: Variables) -> Iterator[Constraint]:
     """Equations 8 and 18:  the sum of w[r,k] over the routes of d and all k  =  u[d]"""
     ends = [*problem.first_route.tolist(), len(problem.routes)]
     for d, uncarried in enumerate(v.uncarried):
         carried = pulp.lpSum(v.on_route[ends[d] : ends[d + 1]])
-        yield Row(f"eq8_{d}", carried + uncarried == int(problem.wanted[d]))
+        yield Constraint(f"eq8_{d}", carried + uncarried == int(problem.wanted[d]))
 
 
-def offer_enough_arcs(v: Variables, i: int) -> Row:
+def offer_enough_arcs(v: Variables, i: int) -> Constraint:
     """Equations 2, 9, 15 and 19:  sum x[p,i] s[p,k]  >=  sum w[i,k]"""
     arcs = v.cycles(ARCS, i) - pulp.lpSum(v.too_slow[i])
-    return Row(f"eq2_{i}", arcs + v.unprotected[i] >= v.on(i))
+    return Constraint(f"eq2_{i}", arcs + v.unprotected[i] >= v.on(i))
 
 
-def stay_within_channels(problem: Problem, v: Variables, j: int, k: int) -> Row:
+def stay_within_channels(problem: Problem, v: Variables, j: int, k: int) -> Constraint:
     """Equations 3 and 10:  w[j,k] + sum delta[p,j] s[p,k]  <=  f[j].  In 16 and 21, both sides are summed over k."""
     channels = float(problem.fibers[j] * v.band_size[k])
     name = f"eq3_{j}_{k}" if v.bands > 1 else f"eq16_{j}"
-    return Row(name, v.cycles(USES, j, k) + v.sharing(j, k) <= channels, k)
+    return Constraint(name, v.cycles(USES, j, k) + v.sharing(j, k) <= channels, k)
 
 
-def keep_working_links_apart(problem: Problem, v: Variables, j: int) -> Iterator[Row]:
+def keep_working_links_apart(problem: Problem, v: Variables, j: int) -> Iterator[Constraint]:
     """Equation 20, where 3 or 10 does not imply it:  w[j,k]  <=  f[j]"""
     for k, links in v.links[j].items() if v.lightpaths and v.working_bands > v.bands else ():
-        yield Row(f"eq20_{j}_{k}", links <= float(problem.fibers[j] - problem.kept.cycle_channels[k, j]), k)
+        yield Constraint(
+            f"eq20_{j}_{k}", links <= float(problem.fibers[j] - problem.kept.cycle_channels[k, j]), k
+        )
 
 
-def count_unmatched(problem: Problem, v: Variables, i: int) -> Iterator[Row]:
+def count_unmatched(problem: Problem, v: Variables, i: int) -> Iterator[Constraint]:
     """Equations 4 and 11:  c[i,k]  >=  w[i,k] - sum x[p,i] s[p,k].  For netWP, c is 0.
 
     Under a reach, this holds for each set of those links and the arcs that they can take: see `places`.
@@ -142,7 +144,7 @@ def count_unmatched(problem: Problem, v: Variables, i: int) -> Iterator[Row]:
     for k, unmatched in v.unmatched[i].items():
         for number, (place, links, most) in enumerate(v.sets(i, k)):
             arcs = v.cycles(_arcs_up_to(np.minimum(most, problem.fibers[i] - USES)), place, k)
-            yield Row(f"eq4_{i}_{k}" + f"_{number}" * (number > 0), unmatched + arcs >= links, k)
+            yield Constraint(f"eq4_{i}_{k}" + f"_{number}" * (number > 0), unmatched + arcs >= links, k)
 
 
 def _arcs_up_to(lightpaths: Ints) -> Ints:
@@ -151,12 +153,12 @@ def _arcs_up_to(lightpaths: Ints) -> Ints:
     return capped
 
 
-def size_pools(problem: Problem, v: Variables, failure: Route, number: int) -> Iterator[Row]:
+def size_pools(problem: Problem, v: Variables, failure: Route, number: int) -> Iterator[Constraint]:
     """Equations 5 and 6, 12 and 13:  c[n]  >=  the sum of c[i,k] over all k and the failed spans i at n."""
     for n, spans in problem.ends_of(failure).items():
         converted = [_converted(problem, v, i) for i in spans if i in v.unmatched]
         if n in v.pairs and len(converted) >= min(2, len(failure)):
-            yield Row(f"eq6_{n}_{number}", v.pairs[n] >= pulp.lpSum(converted))
+            yield Constraint(f"eq6_{n}_{number}", v.pairs[n] >= pulp.lpSum(converted))
 
 
 def _converted(problem: Problem, v: Variables, i: int) -> Expression:
@@ -168,27 +170,29 @@ def _converted(problem: Problem, v: Variables, i: int) -> Expression:
 # The rest are not in the paper.
 
 
-def count_second_arcs(v: Variables, i: int) -> Iterator[Row]:
+def count_second_arcs(v: Variables, i: int) -> Iterator[Constraint]:
     """With shared converters:  second arcs in use  >=  sum w[i,k] - sum min(x[p,i], 1) s[p]"""
     if i in v.second_arcs:
-        yield Row(f"share_{i}", v.second_arcs[i] + v.cycles(np.minimum(ARCS, 1), i) >= v.on(i))
+        yield Constraint(f"share_{i}", v.second_arcs[i] + v.cycles(np.minimum(ARCS, 1), i) >= v.on(i))
 
 
-def count_arcs_too_slow(v: Variables, i: int) -> Iterator[Row]:
+def count_arcs_too_slow(v: Variables, i: int) -> Iterator[Constraint]:
     """Arcs that meet the deadline only unconverted are of no use beyond the w[i,k] lightpaths that can take them."""
     direct_only = ARCS - CONVERTED_ARCS
     for k, wasted in enumerate(v.too_slow[i]):
         links, offered = v.links[i].get(k, 0), v.cycles(direct_only, i, k)
-        yield Row(f"deadline_{i}_{k}", wasted + links >= offered, k)
+        yield Constraint(f"deadline_{i}_{k}", wasted + links >= offered, k)
         for number, (place, members, _) in enumerate(v.sets(i, k) if v.places.sets else ()):
             takers = links - members + v.cycles(direct_only, place, k)
-            yield Row(f"deadline_{i}_{k}_{number}", wasted + takers >= offered, k)
+            yield Constraint(f"deadline_{i}_{k}_{number}", wasted + takers >= offered, k)
 
 
-def equip_enough_fibers(problem: Problem, v: Variables) -> Iterator[Row]:
+def equip_enough_fibers(problem: Problem, v: Variables) -> Iterator[Constraint]:
     """Equation 16 where f[j] is not stated but has a price, since each channel has its converters."""
     for j in v.added_fibers:
-        yield Row(f"eq16_{j}", problem.wavelengths * _fibers(problem, v, j) >= v.cycles(USES, j) + v.on(j))
+        yield Constraint(
+            f"eq16_{j}", problem.wavelengths * _fibers(problem, v, j) >= v.cycles(USES, j) + v.on(j)
+        )
 
 
 def _fibers(problem: Problem, v: Variables, j: int) -> Expression:
@@ -196,18 +200,18 @@ def _fibers(problem: Problem, v: Variables, j: int) -> Expression:
     return stated if math.isfinite(stated) else int(problem.kept.fibers[j]) + v.added_fibers[j]
 
 
-def keep_wavelengths(problem: Problem, v: Variables) -> Iterator[Row]:
+def keep_wavelengths(problem: Problem, v: Variables) -> Iterator[Constraint]:
     """A kept lightpath stays on its wavelength k:  w[r,k]  >=  1"""
     for r, k in enumerate(
         problem.kept.lightpath_wavelength.tolist() if v.lightpaths and v.working_bands > 1 else ()
     ):
-        yield Row(f"kept_{r}", v.lightpaths[r][k] >= 1, k)
+        yield Constraint(f"kept_{r}", v.lightpaths[r][k] >= 1, k)
 
 
-def keep_pools(problem: Problem, v: Variables) -> Iterator[Row]:
+def keep_pools(problem: Problem, v: Variables) -> Iterator[Constraint]:
     """No pool shrinks:  the converters added at n  >=  what it needs - what it has"""
     for n, added in v.added_converters.items():
-        yield Row(f"pool_{n}", added + int(problem.kept.pools[n]) >= pool(problem, v, n))
+        yield Constraint(f"pool_{n}", added + int(problem.kept.pools[n]) >= pool(problem, v, n))
 
 
 def _penalty(problem: Problem, model: Model) -> float:

@@ -11,7 +11,7 @@ from design.graph.cycles import Cycles
 from design.graph.indexed import Bools, Floats, Ints
 from design.graph.relations import RELATION_COUNT
 from design.ilp.places import Places
-from design.ilp.program import Program
+from design.ilp.solvers.program import Program
 
 EVERY_BAND = -1
 

@@ -15,16 +15,16 @@ from design.graph.indexed import Bools, Floats, Ints
 from design.graph.relations import RELATION_COUNT
 from design.ilp.model import EVERY_BAND, Model
 from design.ilp.places import Places
-from design.ilp.program import Program
+from design.ilp.solvers.program import Program
 
 Expression = Any  # a PuLP variable or expression, or a number
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     """A named constraint, and the band that it belongs to."""
 
     name: str
-    constraint: Expression
+    expression: Expression
     band: int = EVERY_BAND
 
 
@@ -56,7 +56,7 @@ class Statement:
         return self._problem.add_variable(name, 0)
 
     def minimise(
-        self, objective: Expression, constraints: Iterable[Row], offset: float, barred: Bools
+        self, objective: Expression, constraints: Iterable[Constraint], offset: float, barred: Bools
     ) -> Model:
         """`barred` marks, by band and span, where no cycle may run."""
         rows, bands, place_count = list(constraints), len(barred), self._places.count
@@ -64,7 +64,7 @@ class Statement:
         summed: list[tuple[int, int, float]] = []
         tables = []
         # The objective is read as one more row, and split off below.
-        for number, expression in enumerate([*(row.constraint for row in rows), objective]):
+        for number, expression in enumerate([*(row.expression for row in rows), objective]):
             for variable, weight in expression.items():
                 if variable.name in self._sums:
                     table, place, band = self._sums[variable.name]
@@ -77,8 +77,8 @@ class Statement:
         height, stride = len(rows) + 1, place_count * RELATION_COUNT
         matrix = _matrix(plain, np.ones((len(plain), 1)), (height, len(self._variables)))
         terms = _matrix(summed, np.array(tables), (height, (bands + 1) * stride))
-        limit = np.array([-row.constraint.constant for row in rows], dtype=np.float64)
-        sense = np.array([row.constraint.sense for row in rows])
+        limit = np.array([-row.expression.constant for row in rows], dtype=np.float64)
+        sense = np.array([row.expression.sense for row in rows])
         _, integer, route, band_of, unmatched_span, artificial = (
             np.array(list(self._variables.values()), int).reshape(-1, 6).T
         )

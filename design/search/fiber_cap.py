@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from design.graph.relations import USES
 from design.graph.wavelengths import BlockedError
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.problem.solution import Solution, WorkingLayer
 from design.search import fibers
 from design.search.heuristics import greedy

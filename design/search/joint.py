@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from design.ilp.budget import Clock
 from design.ilp.equations import state_model
+from design.ilp.solvers.clock import Clock
 from design.problem.solution import WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns

@@ -6,9 +6,9 @@ Wavelengths that carry nothing are alike, so they are merged into one band, whic
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
-from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.solving import IntegerSolver
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.solving import IntegerSolver
 from design.problem.problem import Problem
 from design.problem.solution import WorkingLayer
 from design.search.column_generation.bounds import prove_bound

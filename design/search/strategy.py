@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.solving import IntegerSolver
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.solving import IntegerSolver
 from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns

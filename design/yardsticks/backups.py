@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Bools, Floats, Graph, Ints, Route, membership
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 
 _BATCH_CELLS = 8_000_000  # spans times the routes that are searched at once
 

@@ -8,7 +8,7 @@ import numpy as np
 from design.graph import topology
 from design.graph.indexed import Graph
 from design.graph.routing import Router
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.model.errors import counted, listed
 from design.model.limits import require_lightpaths_fit
 from design.model.network import Network

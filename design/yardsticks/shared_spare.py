@@ -18,8 +18,8 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Floats, Ints, Route, membership
-from design.ilp.highs import LinearSession
-from design.ilp.program import Program
+from design.ilp.solvers.highs import LinearSession
+from design.ilp.solvers.program import Program
 from design.yardsticks.backups import Backups, OutOfTimeError
 
 MAX_SPANS = 3_000  # there is a price for every pair of spans

@@ -9,10 +9,10 @@ from functools import cache
 from typing import NamedTuple
 
 from design.files.workbook import layout
-from design.files.workbook.layout import Column, Sheet, Value
+from design.files.workbook.layout import Sheet, SheetColumn, Value
 from design.files.workbook.notation import Routes
 from design.model.configuration import Cycle, Design, Lightpath
-from reports.workbook.table import Table
+from reports.workbook.table import SheetTable
 from simulator.results import Outcome, Replay
 
 Rows = Iterator[tuple[Value, ...]]
@@ -20,17 +20,17 @@ Rows = Iterator[tuple[Value, ...]]
 _PAIR = 2  # a signal needs a converter for each direction
 
 
-def _names(*headings: str) -> Iterator[Column]:
-    return (Column(heading, heading, "name") for heading in headings)
+def _names(*headings: str) -> Iterator[SheetColumn]:
+    return (SheetColumn(heading, heading, "name") for heading in headings)
 
 
-def _figure(heading: str, meaning: str = "") -> Column:
-    return Column(heading, heading, "number", meaning)
+def _figure(heading: str, meaning: str = "") -> SheetColumn:
+    return SheetColumn(heading, heading, "number", meaning)
 
 
-def _channel_columns(side: str, meaning: str) -> tuple[Column, ...]:
+def _channel_columns(side: str, meaning: str) -> tuple[SheetColumn, ...]:
     return (
-        Column(f"{side} span", side, "name", meaning),
+        SheetColumn(f"{side} span", side, "name", meaning),
         _figure(f"{side} fibre pair", "Numbered from 1 by this export. Any pair of the span would do."),
         _figure(f"{side} wavelength", "Numbered from 0."),
     )
@@ -68,7 +68,7 @@ _CROSS_CONNECTS = Sheet(
         *_channel_columns("From", "Blank where the lightpath is added and dropped."),
         *_channel_columns("To", ""),
         _figure("Converters held"),
-        Column("Regenerator", "regenerator", "yes"),
+        SheetColumn("Regenerator", "regenerator", "yes"),
     ),
 )
 _SWITCHING = Sheet(
@@ -83,7 +83,7 @@ _SWITCHING = Sheet(
         _figure("Restored ms", "In simulation, for the worst position of the cut."),
         _figure("Longest stretch km", "Of the restored lightpath, between regenerations."),
         *_names("Result"),
-        Column("Arc", "arc", "text", "From this node to the other end of the cut span."),
+        SheetColumn("Arc", "arc", "text", "From this node to the other end of the cut span."),
     ),
 )
 
@@ -97,7 +97,7 @@ class _Channel(NamedTuple):
 _Channels = dict[Lightpath | Cycle, dict[str, _Channel]]
 
 
-def derived_tables(design: Design, replay: Replay) -> list[Table]:
+def derived_tables(design: Design, replay: Replay) -> list[SheetTable]:
     """`replay` is that of the design's audit."""
     routes, channels = Routes(design.network), _channels(design)
     order = {node.id: index for index, node in enumerate(design.network.nodes)}
@@ -106,10 +106,10 @@ def derived_tables(design: Design, replay: Replay) -> list[Table]:
         return sorted(rows, key=lambda row: order[str(row[0])])
 
     return [
-        Table.of(_NODE_MATERIALS, _node_materials(design, replay)),
-        Table.of(_SPAN_MATERIALS, _span_materials(design)),
-        Table.of(_CROSS_CONNECTS, by_node(_cross_connects(design, routes, channels))),
-        Table.of(_SWITCHING, by_node(_switching(design, replay, routes, channels))),
+        SheetTable.of(_NODE_MATERIALS, _node_materials(design, replay)),
+        SheetTable.of(_SPAN_MATERIALS, _span_materials(design)),
+        SheetTable.of(_CROSS_CONNECTS, by_node(_cross_connects(design, routes, channels))),
+        SheetTable.of(_SWITCHING, by_node(_switching(design, replay, routes, channels))),
     ]
 
 

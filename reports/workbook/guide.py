@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 
 from design.files.workbook import layout
-from design.files.workbook.layout import Column, Sheet
+from design.files.workbook.layout import Sheet, SheetColumn
 from design.model.configuration import Design
 from reports.recovery.evidence import Evidence
 from reports.recovery.verdict import verdict_on
 from reports.text import plain
-from reports.workbook.table import Cells, Table
+from reports.workbook.table import Cells, SheetTable
 from simulator.results import Audit
 
-GUIDE = Sheet(layout.GUIDE, "", tuple(Column(title, title, "text") for title in ("Topic", "Item", "Detail")))
+GUIDE = Sheet(
+    layout.GUIDE, "", tuple(SheetColumn(title, title, "text") for title in ("Topic", "Item", "Detail"))
+)
 DERIVED_TOPIC, READ_TOPIC = "Derived: edits are not read", "Read: this is the design"
 
 _MOST_FINDINGS = 10
@@ -26,13 +28,13 @@ _EDITING = {
 }
 
 
-def guide_table(design: Design, audit: Audit, sheets: list[Sheet]) -> Table:
+def guide_table(design: Design, audit: Audit, sheets: list[Sheet]) -> SheetTable:
     """`sheets` are those that follow it."""
     rows = [*_verdict(design, audit), *_totals(design, audit)]
     rows += [
         (READ_TOPIC if each in layout.READ else DERIVED_TOPIC, each.name, each.purpose) for each in sheets
     ]
-    return Table(GUIDE, rows + [("Editing", item, detail) for item, detail in _EDITING.items()])
+    return SheetTable(GUIDE, rows + [("Editing", item, detail) for item, detail in _EDITING.items()])
 
 
 def _verdict(design: Design, audit: Audit) -> Iterator[Cells]:

@@ -11,12 +11,12 @@ from design.files.workbook.layout import Sheet
 from design.files.workbook.notation import NotationError, Routes, list_text
 from design.files.workbook.record import record_rows
 from design.model.configuration import Design
-from reports.workbook.table import Table, cell_of
+from reports.workbook.table import SheetTable, cell_of
 
 Row = dict[str, Any]
 
 
-def stored_tables(design: Design) -> list[Table]:
+def stored_tables(design: Design) -> list[SheetTable]:
     """Raises NotationError for a route that cannot be written as node names."""
     document = design_document(design)
     rows = {
@@ -33,11 +33,11 @@ def stored_tables(design: Design) -> list[Table]:
     by_setting = [
         (each.heading, cell_of(each, settings.get(each.key)), each.meaning) for each in layout.SETTINGS
     ]
-    return [Table(layout.DESIGN, by_setting), *(_table(sheet, rows[sheet]) for sheet in rows)]
+    return [SheetTable(layout.DESIGN, by_setting), *(_table(sheet, rows[sheet]) for sheet in rows)]
 
 
-def _table(sheet: Sheet, rows: list[Row]) -> Table:
-    return Table.of(sheet, ([row.get(column.key) for column in sheet.columns] for row in rows))
+def _table(sheet: Sheet, rows: list[Row]) -> SheetTable:
+    return SheetTable.of(sheet, ([row.get(column.key) for column in sheet.columns] for row in rows))
 
 
 def _rows(design: Design, document: dict[str, Any]) -> dict[Sheet, list[Row]]:

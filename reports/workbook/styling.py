@@ -12,7 +12,7 @@ from design.files.workbook import layout
 from design.files.workbook.entries import cell_text
 from reports import palette
 from reports.workbook.guide import DERIVED_TOPIC, GUIDE, READ_TOPIC
-from reports.workbook.table import Table
+from reports.workbook.table import SheetTable
 
 _CREATED = datetime(2000, 1, 1)  # not now, so that one design always gives one file
 _WIDEST = 100  # characters; longer text is wrapped
@@ -35,7 +35,7 @@ _GUIDE_COLOURS = {
 }
 
 
-def workbook_bytes(tables: list[Table]) -> bytes:
+def workbook_bytes(tables: list[SheetTable]) -> bytes:
     """A sheet for each table."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
@@ -52,7 +52,7 @@ def workbook_bytes(tables: list[Table]) -> bytes:
     return buffer.getvalue()
 
 
-def _write_headings(sheet: Any, table: Table, style: Any) -> None:
+def _write_headings(sheet: Any, table: SheetTable, style: Any) -> None:
     columns, is_read = table.sheet.columns, table.sheet in layout.READ
     colour = palette.BLUE if is_read else palette.MUTED
     sheet.set_tab_color(colour)
@@ -71,7 +71,7 @@ def _write_headings(sheet: Any, table: Table, style: Any) -> None:
         sheet.data_validation(1, 0, *last, dict(_WARNING))
 
 
-def _write_column(sheet: Any, table: Table, index: int, style: Any) -> None:
+def _write_column(sheet: Any, table: SheetTable, index: int, style: Any) -> None:
     column, cells = table.sheet.columns[index], [row[index] for row in table.rows]
     heading = column.heading  # on two lines of a derived sheet, and beside its filter button
     least = len(heading) if table.sheet in layout.READ else max(len(heading) // 2, *map(len, heading.split()))
@@ -93,7 +93,7 @@ def _write_column(sheet: Any, table: Table, index: int, style: Any) -> None:
             sheet.write_string(row, index, cell, text)
 
 
-def _fit_rows(sheet: Any, table: Table) -> None:
+def _fit_rows(sheet: Any, table: SheetTable) -> None:
     """Not every program makes room for wrapped text by itself."""
     for row, cells in enumerate(table.rows, start=1):
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
@@ -101,7 +101,7 @@ def _fit_rows(sheet: Any, table: Table) -> None:
             sheet.set_row(row, min(math.ceil(1.05 * longest / _WIDEST) * _LINE_POINTS, _TALLEST_POINTS))
 
 
-def _set_up_page(sheet: Any, table: Table) -> None:
+def _set_up_page(sheet: Any, table: SheetTable) -> None:
     sheet.set_landscape()
     sheet.set_paper(_A4)
     sheet.fit_to_pages(1, 0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from design.files.readers.tables.grid import Grid, Row
 from design.files.workbook.entries import cell_text
-from design.files.workbook.layout import Column, Sheet, Value
+from design.files.workbook.layout import Sheet, SheetColumn, Value
 from design.files.workbook.notation import name_text
 
 Cells = Sequence[str | float]
@@ -14,14 +14,14 @@ Cells = Sequence[str | float]
 _name_text = lru_cache(maxsize=2**16)(name_text)
 
 
-class Table(NamedTuple):
+class SheetTable(NamedTuple):
     """The rows below a sheet's headings. A blank is an empty string."""
 
     sheet: Sheet
     rows: Sequence[Cells]
 
     @classmethod
-    def of(cls, sheet: Sheet, rows: Iterable[Sequence[Value]]) -> "Table":
+    def of(cls, sheet: Sheet, rows: Iterable[Sequence[Value]]) -> "SheetTable":
         """From values in the order of the sheet's columns."""
         return cls(sheet, [[cell_of(*pair) for pair in zip(sheet.columns, row, strict=True)] for row in rows])
 
@@ -36,7 +36,7 @@ class Table(NamedTuple):
         return Grid(f"sheet {self.sheet.name!r}", rows=[Row(number, list(cells)) for number, cells in rows])
 
 
-def cell_of(column: Column, value: Value) -> str | float:
+def cell_of(column: SheetColumn, value: Value) -> str | float:
     """What the cell for a value holds."""
     if value is None or isinstance(value, bool):
         return "yes" if value else ""

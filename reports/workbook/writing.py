@@ -17,7 +17,7 @@ from reports.workbook.derived import derived_tables
 from reports.workbook.guide import guide_table
 from reports.workbook.stored import stored_tables
 from reports.workbook.styling import workbook_bytes
-from reports.workbook.table import Table
+from reports.workbook.table import SheetTable
 from simulator.results import Audit
 
 MAX_SHEET_ROWS = 1_048_576
@@ -48,7 +48,7 @@ def write_workbook(design: Design, audit: Audit, path: str | PathLike[str]) -> N
         scratch.write_bytes(data)
 
 
-def _stored(design: Design, file: str) -> list[Table]:
+def _stored(design: Design, file: str) -> list[SheetTable]:
     """A design may fail its audit and still be written. One whose parts do not fit together cannot."""
     try:
         tables = stored_tables(design)
@@ -66,7 +66,7 @@ def _stored(design: Design, file: str) -> list[Table]:
     raise InputError(file, f"the design cannot be written as a workbook: {cause}", remedy)
 
 
-def _require_room(tables: list[Table], file: str) -> None:
+def _require_room(tables: list[SheetTable], file: str) -> None:
     cells = sum((len(table.rows) + 1) * len(table.sheet.columns) for table in tables)
     require_at_most(cells, MAX_VALUES, "cells", file, _TOO_LARGE)
     for sheet, rows in tables:

@@ -10,8 +10,8 @@ import pytest
 from design.designer import design_network
 from design.formulation import formulate
 from design.ilp import places
-from design.ilp.budget import Clock
-from design.ilp.solvers import integer_solver
+from design.ilp.solvers.choice import integer_solver
+from design.ilp.solvers.clock import Clock
 from design.model.architecture import ARCHITECTURES, NET_VWP, WP_ALWAYS, WP_IF_REQUIRED
 from design.model.errors import NoDesignError
 from design.model.kept import Kept

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import pcycle
-from design import formulation, job
+from design import formulation, optimiser
 from design.designer import design_network
-from design.ilp.solving import SolverError
+from design.ilp.solvers.solving import SolverError
 from design.model.architecture import WP_ALWAYS
 from design.model.options import DesignOptions
 from reports.claims import claim_sentence
@@ -74,7 +74,7 @@ def failing_after_the_first_design(monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(job, "all_rings", fail)
+    monkeypatch.setattr(optimiser, "all_rings", fail)
 
 
 def test_a_first_design_spreads_its_cycles_over_the_wavelengths(monkeypatch):

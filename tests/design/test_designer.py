@@ -10,7 +10,7 @@ import pytest
 
 from design.assembly.claims import summarise
 from design.designer import design_network
-from design.ilp import highs
+from design.ilp.solvers import highs
 from design.model.architecture import ARCHITECTURES, NET_VWP
 from design.model.errors import InputError, NoDesignError
 from design.model.options import DesignOptions

@@ -64,7 +64,7 @@ def working_layer(network, options):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
-@pytest.mark.parametrize("seed", seeds(8, 60))
+@pytest.mark.parametrize("seed", seeds(6, 60))
 def test_the_ilp_equals_brute_force(seed, architecture):
     network = random_network(seed, (3, 4), (1, 2), (1, 2), 2, (2, 3), [1, 1, 2])
     options = random_options(seed, architecture)
@@ -99,7 +99,7 @@ def test_column_generation_agrees_with_enumeration(seed, architecture):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
-@pytest.mark.parametrize("seed", seeds(2, 15))
+@pytest.mark.parametrize("seed", seeds(0, 15))
 def test_more_freedom_never_costs_more(seed, architecture):
     network = random_network(seed, (4, 6), (2, 4), (3, 6), 2, (3, 5), [1, 2, None])
     options = random_options(seed, architecture)

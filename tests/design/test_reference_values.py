@@ -155,6 +155,7 @@ def test_national_networks(name, working_km, lp_bound, best_known):
     assert lp_bound <= summary.protection_km <= best_known * 1.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("on_straddlers", "working_links"), [(1, 26), (2, 41)])
 def test_one_hamiltonian_cycle_protects_what_it_can_reach(on_straddlers, working_links):
     network = open_network("cost239", InputOptions())

@@ -13,7 +13,7 @@ import pcycle
 from design.files.design_file import load_design
 from design.graph.indexed import Graph
 from design.graph.routing import Router
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.model.architecture import ARCHITECTURES, WP_IF_REQUIRED
 from design.yardsticks import shared_spare
 from design.yardsticks.joint import joint_advice, joint_saving

@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 from openpyxl.utils import get_column_letter
 
 from design.files.readers.tables.grid import HEADER_SEARCH_ROWS, Cell, Grid
-from design.files.workbook.layout import SETTINGS, VERSION, Column, Sheet, Value, folded
+from design.files.workbook.layout import SETTINGS, VERSION, Sheet, SheetColumn, Value, folded
 from design.files.workbook.notation import NotationError, read_name
 from design.model.errors import InputError, did_you_mean, listed
 
@@ -53,7 +53,7 @@ class Entry:
             self.fail(key, f"there is no {noun} {name[:80]!r}", remedy)
         return name
 
-    def fill(self, column: Column, cell: Cell) -> None:
+    def fill(self, column: SheetColumn, cell: Cell) -> None:
         """Take the value of one cell."""
         if cell == "" and column.required:
             self.fail(column.key, f"{column.heading!r} is blank", f"Fill it in. {column.meaning}".strip())
@@ -70,7 +70,7 @@ def read_entries(sheet: Sheet, grid: Grid, unused: list[str]) -> list[Entry]:
     titles = [[folded(text) for text in row.texts] for row in grid.rows[:HEADER_SEARCH_ROWS]]
     top = max(range(len(titles)), key=lambda row: len(columns.keys() & titles[row]))
     header, rows = grid.rows[top], grid.rows[top + 1 :]
-    found: dict[Column, int] = {}
+    found: dict[SheetColumn, int] = {}
     for index in range(max(row.width for row in grid.rows[top:])):
         letter, title = get_column_letter(grid.margin + index + 1), cell_text(header.cell(index))
         if (column := columns.get(folded(title))) is None:
@@ -123,14 +123,14 @@ def cell_text(value: Value) -> str:
     return value if isinstance(value, str) else f"{value:.15g}"
 
 
-def _by_title(columns: tuple[Column, ...]) -> dict[str, Column]:
+def _by_title(columns: tuple[SheetColumn, ...]) -> dict[str, SheetColumn]:
     """A column answers to its heading, and to its key in the design file."""
     return {folded(column.key): column for column in columns} | {
         folded(each.heading): each for each in columns
     }
 
 
-def _value(column: Column, cell: Cell) -> Value:
+def _value(column: SheetColumn, cell: Cell) -> Value:
     text = cell_text(cell)
     match column.kind:
         case "name":

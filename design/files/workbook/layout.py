@@ -9,7 +9,7 @@ VERSION = 1
 Value = str | float | bool | None
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     """`key` is the design file's. A `name` is one name, and `text` is a route, a list or a sentence."""
 
     heading: str
@@ -24,7 +24,7 @@ class Sheet(NamedTuple):
 
     name: str
     purpose: str
-    columns: tuple[Column, ...]
+    columns: tuple[SheetColumn, ...]
 
 
 def folded(title: str) -> str:
@@ -33,52 +33,56 @@ def folded(title: str) -> str:
 
 
 SETTINGS = (
-    Column("Format", "format", "name", "Leave it as it is."),
-    Column("Version", "version", "whole", "Of this layout. Leave it as it is."),
-    Column("Name", "name", "name", "What reports call the network."),
-    Column("Architecture", "architecture", "name", "netWP, wWPpWPaR, wWPpWPaF, wWPpVWP or netVWP.", True),
-    Column("Alpha", "alpha", "number", "The cost of a converter, in km."),
-    Column("Wavelengths", "wavelengths", "whole", "On each fibre pair. They are numbered from 0."),
-    Column("Reach km", "km", "number", "The longest stretch between regenerations. Blank: not checked."),
-    Column("Min GSNR dB", "min_gsnr_db", "number", "In place of Reach km: the least GSNR of a stretch."),
+    SheetColumn("Format", "format", "name", "Leave it as it is."),
+    SheetColumn("Version", "version", "whole", "Of this layout. Leave it as it is."),
+    SheetColumn("Name", "name", "name", "What reports call the network."),
+    SheetColumn(
+        "Architecture", "architecture", "name", "netWP, wWPpWPaR, wWPpWPaF, wWPpVWP or netVWP.", True
+    ),
+    SheetColumn("Alpha", "alpha", "number", "The cost of a converter, in km."),
+    SheetColumn("Wavelengths", "wavelengths", "whole", "On each fibre pair. They are numbered from 0."),
+    SheetColumn("Reach km", "km", "number", "The longest stretch between regenerations. Blank: not checked."),
+    SheetColumn("Min GSNR dB", "min_gsnr_db", "number", "In place of Reach km: the least GSNR of a stretch."),
 )
 
-_ENDS = (Column("A", "a", "name", "A node.", True), Column("B", "b", "name", "Another node.", True))
+_ENDS = (SheetColumn("A", "a", "name", "A node.", True), SheetColumn("B", "b", "name", "Another node.", True))
 _TRAIL = (
-    Column("Wavelength", "wavelengths", "wavelengths", "One number, or one for each span: 3, 5, 5.", True),
-    Column("Regenerators", "regenerators", "text", "The nodes where it holds a regenerator: B, D."),
+    SheetColumn(
+        "Wavelength", "wavelengths", "wavelengths", "One number, or one for each span: 3, 5, 5.", True
+    ),
+    SheetColumn("Regenerators", "regenerators", "text", "The nodes where it holds a regenerator: B, D."),
 )
 
 DESIGN = Sheet(
     "Design",
     "The architecture, the number of wavelengths and the reach.",
     (
-        Column("Setting", "setting", "name", required=True),
-        Column("Value", "value", "text"),
-        Column("Meaning", "meaning", "text"),
+        SheetColumn("Setting", "setting", "name", required=True),
+        SheetColumn("Value", "value", "text"),
+        SheetColumn("Meaning", "meaning", "text"),
     ),
 )
 NODES = Sheet(
     "Nodes",
     "Each node and its converter pool. Change a pool here.",
     (
-        Column("Node", "id", "name", required=True),
-        Column("Converters", "converters", "whole", "The whole pool, with two for each regenerator."),
-        Column("Longitude", "lon", "number", "In degrees."),
-        Column("Latitude", "lat", "number", "In degrees."),
-        Column("X", "x", "number", "A drawing position."),
-        Column("Y", "y", "number", "A drawing position."),
+        SheetColumn("Node", "id", "name", required=True),
+        SheetColumn("Converters", "converters", "whole", "The whole pool, with two for each regenerator."),
+        SheetColumn("Longitude", "lon", "number", "In degrees."),
+        SheetColumn("Latitude", "lat", "number", "In degrees."),
+        SheetColumn("X", "x", "number", "A drawing position."),
+        SheetColumn("Y", "y", "number", "A drawing position."),
     ),
 )
 SPANS = Sheet(
     "Spans",
     "The spans, their lengths and their fibre pairs.",
     (
-        Column("Span", "id", "name", required=True),
+        SheetColumn("Span", "id", "name", required=True),
         *_ENDS,
-        Column("Length km", "km", "number", required=True),
-        Column("Fibre pairs", "fibers", "whole", "Blank means 1."),
-        Column("GSNR dB", "gsnr_db", "number", "Of this span alone, in 0.1 nm, on the worst channel."),
+        SheetColumn("Length km", "km", "number", required=True),
+        SheetColumn("Fibre pairs", "fibers", "whole", "Blank means 1."),
+        SheetColumn("GSNR dB", "gsnr_db", "number", "Of this span alone, in 0.1 nm, on the worst channel."),
     ),
 )
 DEMANDS = Sheet(
@@ -86,16 +90,16 @@ DEMANDS = Sheet(
     "The lightpaths that are wanted.",
     (
         *_ENDS,
-        Column("Lightpaths", "lightpaths", "whole", required=True),
-        Column("Left out", "uncarried", "yes", "Yes if the design does not carry it."),
+        SheetColumn("Lightpaths", "lightpaths", "whole", required=True),
+        SheetColumn("Left out", "uncarried", "yes", "Yes if the design does not carry it."),
     ),
 )
 LIGHTPATHS = Sheet(
     "Lightpaths",
     "The working lightpaths.",
     (
-        Column("Lightpath", "id", "name", required=True),
-        Column("Route", "spans", "text", "Node names, from one end to the other: A > B > C.", True),
+        SheetColumn("Lightpath", "id", "name", required=True),
+        SheetColumn("Route", "spans", "text", "Node names, from one end to the other: A > B > C.", True),
         *_TRAIL,
     ),
 )
@@ -103,8 +107,8 @@ CYCLES = Sheet(
     "Cycles",
     "The p-cycles, with a row for each copy. Change a cycle here.",
     (
-        Column("Cycle", "id", "name", required=True),
-        Column("Route", "spans", "text", "Node names, round the ring: A > B > C > A.", True),
+        SheetColumn("Cycle", "id", "name", required=True),
+        SheetColumn("Route", "spans", "text", "Node names, round the ring: A > B > C > A.", True),
         *_TRAIL,
     ),
 )
@@ -112,44 +116,49 @@ PLAN = Sheet(
     "Plan",
     "The arc that each lightpath takes for each cut. With no rows, a plan is worked out.",
     (
-        Column("Cut span", "span", "name", required=True),
-        Column("Lightpath", "lightpath", "name", required=True),
-        Column("Cycle", "cycle", "name", required=True),
-        Column("Convert", "convert", "yes", "Yes to take converters although the wavelengths match."),
-        Column("Arc", "via", "text", "Node names along the cycle, between the ends of the cut span.", True),
+        SheetColumn("Cut span", "span", "name", required=True),
+        SheetColumn("Lightpath", "lightpath", "name", required=True),
+        SheetColumn("Cycle", "cycle", "name", required=True),
+        SheetColumn("Convert", "convert", "yes", "Yes to take converters although the wavelengths match."),
+        SheetColumn(
+            "Arc", "via", "text", "Node names along the cycle, between the ends of the cut span.", True
+        ),
     ),
 )
 RISK_GROUPS = Sheet(
     "Risk groups",
     "The spans that fail together, with a row for each span of each group.",
-    (Column("Group", "group", "name", required=True), Column("Span", "span", "name", required=True)),
+    (
+        SheetColumn("Group", "group", "name", required=True),
+        SheetColumn("Span", "span", "name", required=True),
+    ),
 )
 UNPROTECTED = Sheet(
     "Unprotected",
     "The spans and risk groups that the design leaves exposed.",
-    (Column("Span", "span", "name"), Column("Group", "group", "name")),
+    (SheetColumn("Span", "span", "name"), SheetColumn("Group", "group", "name")),
 )
 TIMING = Sheet(
     "Timing",
     "Delays and the recovery budget. A blank is the assumed default.",
     (
-        Column("Node", "node", "name", "Blank for the whole network."),
-        Column("Detection ms", "detection_ms", "number"),
-        Column("Hold-off ms", "hold_off_ms", "number"),
-        Column("Switch ms", "switch_ms", "number"),
-        Column("Tuning ms", "tuning_ms", "number"),
-        Column("Wait to restore ms", "wait_to_restore_ms", "number"),
-        Column("Budget ms", "budget_ms", "number", "Only for the whole network."),
-        Column("Fibre us per km", "fiber_us_per_km", "number", "Only for the whole network."),
+        SheetColumn("Node", "node", "name", "Blank for the whole network."),
+        SheetColumn("Detection ms", "detection_ms", "number"),
+        SheetColumn("Hold-off ms", "hold_off_ms", "number"),
+        SheetColumn("Switch ms", "switch_ms", "number"),
+        SheetColumn("Tuning ms", "tuning_ms", "number"),
+        SheetColumn("Wait to restore ms", "wait_to_restore_ms", "number"),
+        SheetColumn("Budget ms", "budget_ms", "number", "Only for the whole network."),
+        SheetColumn("Fibre us per km", "fiber_us_per_km", "number", "Only for the whole network."),
     ),
 )
 RECORD = Sheet(
     "Record",
     "How the design was made, and what was exported. Leave it as it is.",
     (
-        Column("Item", "item", "name", required=True),
-        Column("Part", "part", "whole", required=True),
-        Column("JSON", "json", "name", required=True),
+        SheetColumn("Item", "item", "name", required=True),
+        SheetColumn("Part", "part", "whole", required=True),
+        SheetColumn("JSON", "json", "name", required=True),
     ),
 )
 

@@ -13,7 +13,7 @@ import numpy as np
 from design.graph.cycles import Cycles
 from design.graph.indexed import Floats
 from design.graph.relations import STRADDLING_ONLY
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import enumeration

@@ -9,7 +9,7 @@ from scipy import sparse
 from design.graph.indexed import Bools, Floats, Ints
 from design.graph.relations import ARCS, USES
 from design.ilp.model import Model
-from design.ilp.program import Program
+from design.ilp.solvers.program import Program
 from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.pool import CyclePool

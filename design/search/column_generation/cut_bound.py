@@ -9,12 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Floats
-from design.ilp.budget import Clock
 from design.ilp.cycle_program import CycleProgram, state_cycle, violated_node_cuts
-from design.ilp.first_order import FirstOrderSession
-from design.ilp.highs import LinearSession
 from design.ilp.model import Model
-from design.ilp.program import Program
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.first_order import FirstOrderSession
+from design.ilp.solvers.highs import LinearSession
+from design.ilp.solvers.program import Program
 
 _RESTARTS = 10
 _SLACK = 0.01  # of a band's fullest span: a first-order solution breaks any cut by about this much

@@ -10,7 +10,7 @@ import numpy as np
 
 from design.graph.cycles import rings_of
 from design.graph.relations import ARCS
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.master import Master
 from design.search.column_generation.pricing.local_search import equipped

@@ -7,8 +7,8 @@ import numpy as np
 from design.graph.cycles import CycleRules, Cycles
 from design.graph.indexed import Bools, Floats
 from design.graph.relations import ON_RING, RELATION_COUNT
-from design.ilp.budget import Clock
 from design.ilp.places import Places
+from design.ilp.solvers.clock import Clock
 from design.problem.problem import Problem
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool, indicators

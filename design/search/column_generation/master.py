@@ -7,9 +7,9 @@ Lübbecke and Desrosiers, "Selected topics in column generation", 2005, doi:10.1
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
-from design.ilp.budget import Clock
-from design.ilp.first_order import FirstOrderSession
-from design.ilp.highs import LinearSession
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.first_order import FirstOrderSession
+from design.ilp.solvers.highs import LinearSession
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.pool import bar
 from design.search.column_generation.pricing.prices import NEGATIVE, CyclePrices

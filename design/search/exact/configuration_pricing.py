@@ -10,11 +10,11 @@ from scipy import sparse
 
 from design.graph.indexed import Floats, Ints, membership
 from design.graph.relations import ARCS, USES
-from design.ilp.budget import Clock
 from design.ilp.equations import state_model
-from design.ilp.highs import solve_integer
 from design.ilp.model import EVERY_BAND
-from design.ilp.solving import SolveRequest
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.highs import solve_integer
+from design.ilp.solvers.solving import SolveRequest
 from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.columns import Columns

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Floats
-from design.ilp.budget import Clock
-from design.ilp.highs import LinearSession
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.highs import LinearSession
 from design.problem.solution import Solution
 from design.search.column_generation.pool import CyclePool
 from design.search.column_generation.pricing.prices import NEGATIVE

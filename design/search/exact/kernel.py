@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
-from design.ilp.budget import Clock
-from design.ilp.highs import LinearSession
-from design.ilp.program import Program
-from design.ilp.solving import IntegerSolver, SolveRequest
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.highs import LinearSession
+from design.ilp.solvers.program import Program
+from design.ilp.solvers.solving import IntegerSolver, SolveRequest
 from design.problem.solution import Solution
 from design.search.column_generation.listed_rings import enumeration
 from design.search.column_generation.master import Master

@@ -15,10 +15,10 @@ from scipy import sparse
 
 from design.graph.cycles import rings_of
 from design.graph.indexed import Floats, membership
-from design.ilp.budget import Clock
-from design.ilp.highs import LinearSession
 from design.ilp.model import EVERY_BAND
-from design.ilp.program import Program
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.highs import LinearSession
+from design.ilp.solvers.program import Program
 from design.problem.solution import Solution
 from design.search.column_generation.columns import Columns
 from design.search.exact.kernel import Kernel

@@ -11,7 +11,7 @@ import numpy as np
 from design.graph.cycles import rings_of
 from design.graph.indexed import Floats, Ints
 from design.graph.relations import ARCS
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer
 
@@ -77,7 +77,7 @@ def spread(problem: Problem, solution: Solution, band_of: Ints, clock: Clock) ->
     )
     for band in np.flatnonzero(np.bincount(band_of) > 1):
         rows, own = np.flatnonzero(solution.wavelength == band), np.flatnonzero(band_of == band)
-        rings = [np.flatnonzero(ring) for ring in rings_of(solution.cycles[rows])]
+        rings: list[Ints] = [np.flatnonzero(ring) for ring in rings_of(solution.cycles[rows])]
         packing = _Packing(np.tile(problem.fibers, (len(own), 1)), rings)
         packing.place_longest_first()
         packing.resolve_clashes(clock, _MOST_MOVES)

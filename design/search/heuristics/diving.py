@@ -7,8 +7,8 @@ Sadykov and others, "Primal heuristics for branch and price", 2019, doi:10.1287/
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
-from design.ilp.budget import Clock
-from design.ilp.first_order import FirstOrderSession
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.first_order import FirstOrderSession
 from design.problem.solution import Solution
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.master import Master

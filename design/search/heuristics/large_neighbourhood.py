@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from design.graph.indexed import Ints
-from design.ilp.budget import Clock
-from design.ilp.solving import IntegerSolver, SolveRequest
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.solving import IntegerSolver, SolveRequest
 from design.problem.evaluation import Evaluation
 from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.columns import Columns

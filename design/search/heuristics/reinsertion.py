@@ -13,7 +13,7 @@ from design.graph.cycles import Cycles
 from design.graph.equipping import bypass_cycle
 from design.graph.indexed import Floats
 from design.graph.relations import ARCS, USES
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.problem.evaluation import Evaluation
 from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer

@@ -12,7 +12,7 @@ import numpy as np
 
 from design.graph.indexed import Floats, Ints
 from design.graph.relations import ARCS, USES
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.problem.evaluation import Evaluation, shared_pools
 from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer

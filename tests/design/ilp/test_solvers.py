@@ -21,12 +21,12 @@ from scipy import sparse
 
 from design.designer import design_network
 from design.files.design_file import load_design
-from design.ilp import highs, solvers
-from design.ilp.budget import Clock
-from design.ilp.program import Program
-from design.ilp.pulp_process import PulpOutcome
-from design.ilp.solvers import SolverError, integer_solver
-from design.ilp.solving import INFEASIBLE, NOTHING_KNOWN, SolveRequest
+from design.ilp.solvers import choice, highs
+from design.ilp.solvers.choice import SolverError, integer_solver
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.program import Program
+from design.ilp.solvers.pulp_process import PulpOutcome
+from design.ilp.solvers.solving import INFEASIBLE, NOTHING_KNOWN, SolveRequest
 from design.model.architecture import NET_WP
 from design.model.errors import InputError
 from design.model.options import DesignOptions
@@ -138,8 +138,8 @@ def test_a_program_with_no_variables_needs_no_solver(name):
 @pytest.mark.parametrize("name", ["cbc", "glpk"])
 def test_whole_designs_agree_with_highs(name, monkeypatch):
     solve(name, RANGED, seconds=0)
-    solved, real = [], solvers.run_task
-    monkeypatch.setattr(solvers, "run_task", lambda *given: solved.append(real(*given)) or solved[-1])
+    solved, real = [], choice.run_task
+    monkeypatch.setattr(choice, "run_task", lambda *given: solved.append(real(*given)) or solved[-1])
     edges = list(enumerate(nx.grid_2d_graph(3, 3).edges))
     spans = [(str(a), str(b), 100 + 7 * (index % 11)) for index, (a, b) in edges]
     mesh = network(spans, [(str(a), str(b), 1 + index % 3) for index, (a, b) in edges], 16)
@@ -161,7 +161,7 @@ def test_cbc_survives_a_step_with_no_columns():
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("name", ["GLPK_CMD", "COIN_CMD", "CHOCO_CMD", "MIPCL_CMD", "SCIP_CMD", "GUROBI_CMD"])
 def test_pulp_accepts_the_options_and_keeps_the_gap(name):
-    options = solvers.gap_options(name)
+    options = choice.gap_options(name)
     solver = pulp.getSolver(name, timeLimit=5, **options or {})
     assert (options is None) == (name in ("CHOCO_CMD", "MIPCL_CMD"))
     assert not options or 0 < solver.optionsDict["gapRel"] < 1e-9
@@ -183,8 +183,8 @@ def test_pulp_accepts_the_options_and_keeps_the_gap(name):
     ],
 )
 def test_a_doubtful_status_proves_nothing(monkeypatch, exact, outcome):
-    monkeypatch.setattr(solvers, "gap_options", lambda name: exact)
-    monkeypatch.setattr(solvers, "run_task", lambda task, clock: outcome)
+    monkeypatch.setattr(choice, "gap_options", lambda name: exact)
+    monkeypatch.setattr(choice, "run_task", lambda task, clock: outcome)
     result = solve("glpk", RANGED)
     assert (result.bound, result.finished) == (-math.inf, False)
 
@@ -228,7 +228,7 @@ def test_stopping_the_clock_ends_the_solver(endless, scratch):
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGKILL"])
 def test_the_solver_ends_however_its_caller_does(endless, scratch, name):
     script = (
-        "import pickle, sys; from design.ilp.solvers import *; from design.ilp.budget import Clock; "
+        "import pickle, sys; from design.ilp.solvers.choice import *; from design.ilp.solvers.clock import Clock; "
         "integer_solver('glpk')[0](pickle.load(sys.stdin.buffer), SolveRequest(Clock(100)))"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

@@ -12,10 +12,10 @@ import numpy as np
 from design.graph.cycles import CycleRules, Cycles, walk
 from design.graph.indexed import Bools, Floats, Graph
 from design.graph.relations import STRADDLING
-from design.ilp.budget import Clock
 from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
-from design.ilp.highs import LinearSession
 from design.ilp.places import Places
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.highs import LinearSession
 from design.search.column_generation.pricing.local_search import equipped
 from design.search.column_generation.pricing.prices import NEGATIVE, CyclePrices
 

@@ -15,7 +15,7 @@ from design.graph.arcs import Arcs
 from design.graph.cycles import Cycles, Offers, relations_with, rings_of
 from design.graph.indexed import Bools, Ints
 from design.graph.relations import ON_RING
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 from design.search.column_generation.pricing.prices import CyclePrices
 
 Branches = NDArray[np.void]

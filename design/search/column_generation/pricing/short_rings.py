@@ -13,8 +13,8 @@ from design.graph.cycles import CycleRules, Cycles, rings_of
 from design.graph.enumeration import all_rings
 from design.graph.indexed import Bools, Floats
 from design.graph.relations import SINGLE_ARCS, USES
-from design.ilp.budget import Clock
 from design.ilp.places import Places
+from design.ilp.solvers.clock import Clock
 from design.search.column_generation.pricing.branch_and_cut import ExactPricer, Priced
 from design.search.column_generation.pricing.local_search import equipped
 from design.search.column_generation.pricing.prices import CyclePrices

@@ -14,7 +14,7 @@ import numpy as np
 from design.graph.cycles import CycleRules, walk
 from design.graph.indexed import Bools, Floats, Graph, Ints, Route, membership
 from design.graph.relations import ARCS, NO_ARCS, ON_RING, STRADDLING, USES
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 
 _TURNS_PER_SPAN = 3
 _BAND_SPANS = 40_000

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Floats
-from design.ilp import highs
-from design.ilp.program import Program
-from design.ilp.pulp_process import PulpTask, run_task
-from design.ilp.solving import (
+from design.ilp.solvers import highs
+from design.ilp.solvers.program import Program
+from design.ilp.solvers.pulp_process import PulpTask, run_task
+from design.ilp.solvers.solving import (
     INFEASIBLE,
     NOTHING_KNOWN,
     IntegerSolver,
@@ -23,7 +23,7 @@ from design.ilp.solving import (
     SolveResult,
     result_without_solver,
 )
-from design.ilp.solving import SolverError as SolverError
+from design.ilp.solvers.solving import SolverError as SolverError
 from design.model.errors import InputError, did_you_mean
 
 _OPTIMAL, _INFEASIBLE, _GAP_CLOSED = 1, -1, -7  # PuLP's statuses; the last is new in PuLP 4

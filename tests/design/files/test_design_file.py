@@ -14,7 +14,7 @@ from design.model.network import Demand, Network, Node, Span
 from design.model.timing import Timing
 from tests.mangling import mangled_bytes, mangled_json
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 FIVE_NODE = (SAMPLES / "design-v1.json").read_text(encoding="utf-8")
 EVERY_KEY = SAMPLES / "design-v1-every-key.json"
 

@@ -9,8 +9,8 @@ from design.formulation import formulate
 from design.graph.cycles import rings_of
 from design.graph.enumeration import all_rings
 from design.graph.relations import ARCS, CONVERTED_ARCS, STRADDLES, USES
-from design.ilp.budget import Clock
 from design.ilp.equations import state_model
+from design.ilp.solvers.clock import Clock
 from design.model.architecture import NET_VWP, NET_WP, VWP_CYCLES
 from design.model.options import DesignOptions
 from design.problem.evaluation import Evaluation

@@ -17,7 +17,7 @@ from design.model.plan import CycleArc
 from simulator.audit import audit
 from tests.design.networks import network, ring
 
-FIVE_NODE = load_design(Path(__file__).parents[1] / "samples" / "design-v1.json")
+FIVE_NODE = load_design(Path(__file__).parents[2] / "samples" / "design-v1.json")
 
 
 @pytest.mark.parametrize("heading", [1, -1])

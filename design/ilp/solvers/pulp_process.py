@@ -19,7 +19,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from design.ilp.budget import Clock
+from design.ilp.solvers.clock import Clock
 
 _UNFINISHED, _OUTCOME, _LOG = "outcome.part", "outcome.pickle", "solver.log"
 _POLL_S = 0.02

@@ -8,8 +8,8 @@ from design import diagnosis
 from design.formulation import Formulation
 from design.graph.enumeration import all_rings
 from design.graph.wavelengths import BlockedError
-from design.ilp.budget import Clock
-from design.ilp.solving import IntegerSolver
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.solving import IntegerSolver
 from design.model.errors import InputError, counted
 from design.problem.solution import WorkingLayer
 from design.search import fibers
@@ -24,7 +24,7 @@ _MOST_CYCLES = {"auto": 60_000, "enumerate": 1_000_000}
 _MOST_CELLS = 6_000_000  # cycles times spans, when the method is automatic
 
 
-class Job:
+class Optimiser:
     """`run` may work on another thread while `incumbent` is watched."""
 
     def __init__(self, formulation: Formulation, solver: IntegerSolver, clock: Clock) -> None:

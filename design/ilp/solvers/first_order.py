@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Floats, Ints
-from design.ilp.budget import Clock
-from design.ilp.program import Program
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.program import Program
 
 _RESTART = 100  # iterations
 _REPAIRS = 6

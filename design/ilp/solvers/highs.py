@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.indexed import Floats, Ints
-from design.ilp.budget import Clock
-from design.ilp.program import Program
-from design.ilp.solving import SolveRequest, SolverError, SolveResult, result_without_solver
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.program import Program
+from design.ilp.solvers.solving import SolveRequest, SolverError, SolveResult, result_without_solver
 
 _STATUS = highspy.HighsModelStatus
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4

@@ -15,7 +15,7 @@ from design.model.errors import InputError
 from design.model.reach import Reach
 from tests.mangling import mangled_json
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 EVERY_KEY = SAMPLES / "design-v2-every-key.json"
 TEXT = EVERY_KEY.read_text(encoding="utf-8")
 FIVE_NODE = load_design(SAMPLES / "design-v1.json")

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from design.graph.indexed import Floats
-from design.ilp.budget import Clock
-from design.ilp.program import Program
+from design.ilp.solvers.clock import Clock
+from design.ilp.solvers.program import Program
 from design.model.errors import PcycleError
 
 

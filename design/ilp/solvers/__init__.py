@@ -1,0 +1,1 @@
+"""Programs as arrays, and the solvers of their LPs and integer problems."""
