@@ -60,7 +60,7 @@ class NodeLimitedFlow:
         for backwards, side in enumerate(_saturate(self._steps, room, 2 * source + 1, 2 * target, wanted)):
             near = np.zeros((graph.node_count, 2), dtype=bool)
             near.ravel()[list(side)] = True
-            touched, passed = near.any(axis=1), near[:, 1 - backwards]
+            touched, passed = near[:, 0] | near[:, 1], near[:, 1 - backwards]
             crossing = (passed[graph.a] & ~touched[graph.b]) | (passed[graph.b] & ~touched[graph.a])
             cuts.append((tuple(np.flatnonzero(crossing).tolist()), int((touched & ~passed).sum())))
         return list(dict.fromkeys(cuts))
