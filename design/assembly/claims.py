@@ -66,7 +66,7 @@ def _new_converters(design: Design, kept: Kept) -> dict[str, int]:
     for lightpath in (
         () if kept.spans else kept.lightpaths
     ):  # a table gives no pools, but its lightpaths hold some
-        had.update(lightpath.regenerators * PAIR)
+        had.update(lightpath.regenerators * PAIR * design.architecture.fixed_working)
         for name in () if design.architecture.fixed_working else lightpath.spans:
             had.update((design.network.span_by_id[name].a, design.network.span_by_id[name].b))
     return {node: pool - had[node] for node, pool in design.converters.items() if pool > had[node]}

@@ -129,7 +129,7 @@ def in_service(kept: Kept, network: Network, architecture: Architecture, rules: 
         _cycles(kept, network, rules, sites > 0),
         np.array([each.wavelengths[0] * architecture.fixed_cycles for each in kept.cycles], dtype=np.int64),
         cycle_channels,
-        sites.sum(axis=0) * (not rules.regenerates),
+        sites.sum(axis=0) * (architecture.fixed_cycles and not rules.regenerates),
         np.array([kept.converters.get(node, 0) for node in index], dtype=np.int64),
         np.maximum(
             (lightpath_channels + cycle_channels).max(axis=0),

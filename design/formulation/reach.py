@@ -56,7 +56,9 @@ def route_regenerators(
     index = {node.id: number for number, node in enumerate(network.nodes)}
     kept = options.kept.lightpaths if options.kept else ()
     sites = [tuple(index[node] for node in lightpath.regenerators) for lightpath in kept]
-    if rules.reach_share is None or not options.architecture.fixed_working:
+    if not options.architecture.fixed_working:
+        return [()] * len(routes)  # it is converted at every node anyway
+    if rules.reach_share is None:
         return sites + [()] * (len(routes) - len(sites))
     share = rules.reach_share.tolist()
     for number, (route, source) in enumerate(zip(routes, sources.tolist(), strict=True)):

@@ -81,9 +81,7 @@ def search_large(
     if not (incumbent.settled or clock.expired):
         incumbent.announce("improving")
         columns = Columns(problem, working, state_model(problem, working), pool)
-        LargeNeighbourhoodSearch(columns, ColumnGenerator(columns), solver, incumbent).improve(
-            solution, clock, _PATIENCE
-        )
+        LargeNeighbourhoodSearch(columns, generator, solver, incumbent).improve(solution, clock, _PATIENCE)
 
 
 def _idle_merged(taken: Ints) -> Ints:

@@ -132,7 +132,7 @@ class Kernels:
             return self._last
         columns = replace(master.columns, model=master.columns.model.without_artificials())
         reduced = master.reduced_costs().ravel()
-        exhaustive = master.optimal and min(floor, reduced.min(initial=0)) >= 10 * NEGATIVE
+        exhaustive = master.optimal and min(floor, float(reduced.min(initial=0))) >= 10 * NEGATIVE
         entry_cost = np.where(reduced < BARRED / 2, lp_value + reduced, np.inf)
         beyond = lp_value + floor if exhaustive else -np.inf
         self._last = Kernel(lp_value, entry_cost, columns.program, columns.solution, beyond)

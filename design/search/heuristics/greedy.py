@@ -24,7 +24,7 @@ def complete(problem: Problem, solution: Solution, clock: Clock) -> Solution | N
     state, missing = Evaluation(problem, solution), math.inf
     # Under a reach, an arc may not suit the unconverted lightpath that it was counted for.
     while state.fits and 0 < state.shortfall.sum() < missing:
-        missing, covered = state.shortfall.sum(), _cover(problem, solution, state, clock)
+        missing, covered = float(state.shortfall.sum()), _cover(problem, solution, state, clock)
         if covered is None:
             return None
         solution, state = covered, Evaluation(problem, covered)

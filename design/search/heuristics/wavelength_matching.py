@@ -35,7 +35,7 @@ def matched(problem: Problem, solution: Solution, clock: Clock) -> Solution:
     while least and search.step < last_gain + PATIENCE and not clock.expired:
         unmatched = np.maximum(0, -search.arcs).sum(axis=1).astype(np.int64)
         pools = shared_pools(problem, problem.failure_ends[1] @ unmatched)
-        lacking = pools.sum() if problem.architecture.converts else unmatched.sum()
+        lacking = float(pools.sum() if problem.architecture.converts else unmatched.sum())
         if lacking < least and search.room.min() >= 0:
             working = WorkingLayer(solution.working.route, search.of_lightpath.copy())
             best, least = replace(solution, working=working, wavelength=search.of_cycle.copy()), lacking
