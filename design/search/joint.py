@@ -1,17 +1,22 @@
 """The order in which the methods are tried when routes and working wavelengths are free too."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from design.ilp.equations import state_model
 from design.ilp.solvers.clock import Clock
-from design.problem.solution import WorkingLayer
+from design.problem.problem import Problem
+from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
+from design.search.column_generation.listed_rings import listed_pool
 from design.search.column_generation.master import Master
 from design.search.exact.configurations import ConfigurationSearch
 from design.search.heuristics import greedy
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
+from design.search.heuristics.regeneration import regenerated
 from design.search.heuristics.reinsertion import reinserted
 from design.search.heuristics.wavelength_matching import matched
 from design.search.incumbent import Incumbent
@@ -49,6 +54,8 @@ def search_joint(
     if start is not None and not problem.architecture.converts:
         for solution in (start, start.with_copies(0 * start.copies)):
             incumbent.offer(reinserted(problem, solution, clock.share(0.2)))
+    if matter and problem.rules.regenerates and not pool.complete and _has_few_configurations(problem):
+        start = _reach_added(strategy, incumbent, clock.share(0.6)) or start
     if working is not None:
         fixed = Incumbent(problem, incumbent.gap, restricts=incumbent)
         strategy.non_joint(fixed, working, clock.share(0.8 if too_large else 0.3))
@@ -56,11 +63,7 @@ def search_joint(
     if not problem.working_has_wavelengths or (pool.complete and variables <= _TINY):
         strategy.solve(incumbent, None, clock)
         return
-    few_configurations = (
-        problem.fibers.max() <= _MOST_FIBERS_FOR_CONFIGURATIONS
-        and len(problem.routes) <= _MOST_ROUTES_FOR_CONFIGURATIONS
-    )
-    if problem.cycles_have_wavelengths and pool.complete and few_configurations and not problem.kept:
+    if pool.complete and _has_few_configurations(problem):
         _search_configurations(strategy, incumbent, clock.share(0.85 if matter else 0.3))
     elif matter and not incumbent.settled:
         incumbent.announce("proving a bound")
@@ -82,6 +85,33 @@ def search_joint(
         )
     if incumbent.solution is None or variables <= 10 * _TINY:
         strategy.solve(incumbent, None, clock)
+
+
+def _has_few_configurations(problem: Problem) -> bool:
+    few = (
+        problem.fibers.max() <= _MOST_FIBERS_FOR_CONFIGURATIONS
+        and len(problem.routes) <= _MOST_ROUTES_FOR_CONFIGURATIONS
+    )
+    return bool(few and problem.cycles_have_wavelengths and not problem.kept)
+
+
+def _reach_added(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> Solution | None:
+    """Solve the problem without its reach, for a bound and for a solution that can then be given regenerators."""
+    problem, rings = incumbent.problem, strategy.pool.rings
+    if rings is None or incumbent.settled:
+        return None
+    plain = replace(problem, rules=replace(problem.rules, reach_share=None), stretches=None)
+    relaxed, pool = (
+        Incumbent(plain, max(incumbent.gap, 0.01), relaxes=incumbent),
+        listed_pool(plain, rings, clock),
+    )
+    if pool.complete:
+        _search_configurations(replace(strategy, pool=pool), relaxed, clock.share(0.9))
+    if relaxed.solution is None:
+        return None
+    solution = regenerated(problem, relaxed.solution, clock)
+    incumbent.offer(greedy.complete(problem, solution, clock))
+    return solution
 
 
 def _search_configurations(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:

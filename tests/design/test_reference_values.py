@@ -191,3 +191,13 @@ def test_shared_ducts(fibers, expected_km):
     assert (design.summary.protection_km, design.summary.gap) == (expected_km, 0)
     assert audit(design).ok
     assert not pcycle.audit(cost239("netVWP", alpha=0), risks=ducts).ok
+
+
+@pytest.mark.slow
+def test_a_joint_design_without_converters_is_given_regenerators():
+    design = pcycle.design(
+        "cost239", architecture="netWP", joint=True, reach_km=2500, gap=0.2, time_limit_s=600
+    )
+    assert 175_000 < design.summary.lower_bound - WORKING_KM <= objective(design)
+    assert design.summary.converters == 2 * sum(len(cycle.regenerators) for cycle in design.cycles) > 0
+    assert assert_replays_in_full(design).longest_stretch_km <= 2500
