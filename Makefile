@@ -18,7 +18,7 @@ test: $(VENV)/.has-test ## Run the quick tests
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8
 
 test-slow: $(VENV)/.has-test ## Run only the slow tests
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m slow --numprocesses auto --maxprocesses 8
 
 test-all: test test-slow ## Run every test
 

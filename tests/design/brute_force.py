@@ -198,6 +198,8 @@ def _converters(network, options, lightpaths, cycles):
                 for node in network.nodes
             )
             least = min(least, sum(pools))
+            if name != "wWPpWPaR" and not options.share_converters:
+                break  # every plan takes the same
     return least
 
 
