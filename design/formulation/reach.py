@@ -18,13 +18,14 @@ def with_reach(rules: CycleRules, network: Network, options: DesignOptions) -> C
         return rules
     if reach.min_gsnr_db is None:
         assert reach.km is not None
-        share = np.minimum(rules.graph.length_km, 2 * reach.km) / reach.km  # beyond reach is beyond reach
+        share = np.minimum(rules.graph.length_km, 2 * reach.km) / reach.km  # or it could overflow
     elif unknown := [span.id for span in network.spans if span.gsnr_db is None]:
         raise InputError(
             "`min_gsnr_db`", f"there is no GSNR for {listed(unknown)}", "Give each span a gsnr_db."
         )
     else:  # noise adds up as the inverse of the linear GSNR
         share = 10 ** ((reach.min_gsnr_db - np.array([span.gsnr_db for span in network.spans])) / 10)
+    share = np.minimum(share, 2)  # a huge one would swamp the others in running totals
     every_node = not options.architecture.fixed_cycles
     # A signal crosses its own route, and at most one arc for each span of a failure.
     arcs = max(map(len, options.risk_groups.values()), default=1)

@@ -23,7 +23,7 @@ from design.search.heuristics.diving import first_order_dive
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
 from design.search.incumbent import Incumbent
 
-MOST_SMALL_SPANS = 150
+MOST_QUICK_SPANS, MOST_SMALL_SPANS = 150, 600
 MOST_SMALL_CHANNELS = 3_000  # spans times the wavelengths that cycles choose from
 _MOST_SPANS_TO_PRICE = 130  # beyond this, exact pricing is so slow that it is tried only with time to spare
 _LEAST_S_TO_PRICE = 300
@@ -31,12 +31,12 @@ _FEW_ROUNDS = 6
 _PATIENCE = 200
 
 
-def is_large(problem: Problem) -> bool:
+def is_large(problem: Problem, quick: bool = False) -> bool:
+    """With one band the simplex method ends nearer the optimum, so it is kept for longer unless `quick`."""
     spans = problem.graph.span_count
-    return (
-        spans > MOST_SMALL_SPANS
-        or spans * problem.wavelengths * problem.cycles_have_wavelengths > MOST_SMALL_CHANNELS
-    )
+    if problem.cycles_have_wavelengths and problem.wavelengths > 1:
+        return spans * problem.wavelengths > MOST_SMALL_CHANNELS
+    return spans > (MOST_QUICK_SPANS if quick else MOST_SMALL_SPANS)
 
 
 def search_large(

@@ -70,7 +70,7 @@ class Strategy:
         if incumbent.settled or clock.expired:
             return
         problem, patience = incumbent.problem, _PATIENCE
-        if working is not None and is_large(problem) and not self.pool.complete:
+        if working is not None and is_large(problem, quick) and not self.pool.complete:
             search_large(self.pool, self.solver, incumbent, working, clock, quick)
             if quick or incumbent.settled or clock.expired:
                 return

@@ -12,7 +12,7 @@ from design.formulation import formulate
 from design.ilp import places
 from design.ilp.solvers.choice import integer_solver
 from design.ilp.solvers.clock import Clock
-from design.model.architecture import ARCHITECTURES, NET_VWP, WP_ALWAYS, WP_IF_REQUIRED
+from design.model.architecture import ARCHITECTURES, NET_VWP, VWP_CYCLES, WP_ALWAYS, WP_IF_REQUIRED
 from design.model.errors import NoDesignError
 from design.model.kept import Kept
 from design.model.network import Demand, Span
@@ -152,6 +152,14 @@ def test_the_bounds_under_risk_groups_and_a_reach(seed, method, architecture):
     assert_bounded(
         network,
         priced(seed, architecture, risk_groups=random_groups(seed, network), method=method, reach=reach),
+    )
+
+
+@pytest.mark.parametrize("seed", seeds(1, 20))
+def test_the_bound_when_a_group_shares_the_converters_of_vwp_cycles(seed):
+    network = tiny(seed, (3, 4))
+    assert_bounded(
+        network, priced(seed, VWP_CYCLES, share_converters=True, risk_groups=random_groups(seed, network))
     )
 
 

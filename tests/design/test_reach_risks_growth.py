@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import highspy
 import pytest
 
 from design.designer import design_network
@@ -161,3 +162,27 @@ def test_a_design_can_be_kept_under_another_architecture(before, after):
     assert 0 < new.summary.lower_bound <= new.summary.total_cost
     assert new.cycles[: len(old.cycles)] == old.cycles
     assert after is not NET_VWP or new.provenance["growth"]["converters"]
+
+
+def test_a_hopeless_span_does_not_spoil_the_sums_of_a_cycle_that_runs_along_it():
+    net = network([*ring("ABCD"), ("A", "C", 100)], [("A", "C", 1)])
+    spans = tuple(replace(span, gsnr_db=-190 if span.id == "A-B" else 20) for span in net.spans)
+    design = design_network(
+        replace(net, spans=spans), DesignOptions(WP_ALWAYS, alpha=1000, reach=Reach(min_gsnr_db=17))
+    )
+    assert audit(design).ok
+    assert design.cycles[0].regenerators == ("D",)
+
+
+@pytest.mark.parametrize(
+    "options", [{"reach": Reach(300)}, {"risk_groups": {"duct": ("A-B", "A-C")}}], ids=["reach", "risks"]
+)
+def test_an_exported_model_has_the_same_optimum(tmp_path, options):
+    net = replace(MESH, spans=tuple(replace(span, fibers=2) for span in MESH.spans))
+    summary = design_network(net, DesignOptions(gap=0, export_model=tmp_path / "model.lp", **options)).summary
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("threads", 1)
+    solver.readModel(str(tmp_path / "model.lp"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(summary.total_cost - summary.working_km)
