@@ -102,7 +102,7 @@ class _Run:
         It runs on its own thread because a solver can neither be interrupted at will nor trusted to stop on time.
         """
         optimiser, clock, saved = self.optimiser, self._clock, None
-        due_s = self._elapsed_s + min(_CHECKPOINT_S, clock.left_s / 5)
+        due_s = self._elapsed_s + max(min(_CHECKPOINT_S, clock.left_s / 5), 3 * self._assembly_s)
         thread = ThreadPoolExecutor(1, "pcycle-search")
         running: Future[None] = thread.submit(optimiser.run)
         thread.shutdown(wait=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import count
 
 import numpy as np
@@ -34,7 +35,7 @@ def assemble(formulation: Formulation, problem: Problem, solution: Solution) -> 
         problem, solution, ArcDelays(timing.fiber_us_per_km / 1000, converted_ms - direct_ms)
     )
     solution = without_idle_regenerators(problem, solution, plan)
-    rings = [plan.arcs.spans(row) for row in plan.ring[len(kept.cycles) :].tolist()]
+    rings = list(map(cache(plan.arcs.spans), plan.ring[len(kept.cycles) :].tolist()))
     fibers, hops = lay_channels(problem, solution, rings, [span.fibers for span in network.spans])
     if max(fibers) > MAX_FIBERS:
         cause = f"a span would need {max(fibers):,} fibre pairs, and the limit is {MAX_FIBERS:,}"
@@ -50,7 +51,10 @@ def assemble(formulation: Formulation, problem: Problem, solution: Solution) -> 
         )
         lightpaths.append(Lightpath(name, demand.a, demand.b, spans, next(wavelengths), sites))
     for name, ring, marked in zip(
-        _new_ids("P", kept.cycles), rings, solution.cycles["regenerators"], strict=False
+        _new_ids("P", kept.cycles),
+        rings,
+        np.repeat(solution.cycles["regenerators"], solution.copies, axis=0),
+        strict=False,
     ):
         sites = _named(node_ids, tuple(np.flatnonzero(marked).tolist()))
         cycles.append(Cycle(name, _named(span_ids, ring), next(wavelengths), sites))
@@ -76,7 +80,7 @@ def assemble(formulation: Formulation, problem: Problem, solution: Solution) -> 
 
 
 def _planned(problem: Problem, solution: Solution, delays: ArcDelays) -> tuple[Solution, Plan]:
-    """The solution in a fixed order and with one row per ring, less any new ring that the plan has no use for."""
+    """The solution in a fixed order, less any new ring that the plan has no use for."""
     route, wavelength, cycles = solution.working.route, solution.working.wavelength, solution.cycles
     # A joint search moves lightpaths about; a non-joint one keeps them in this order already.
     order = np.lexsort((wavelength, route))
@@ -86,7 +90,7 @@ def _planned(problem: Problem, solution: Solution, delays: ArcDelays) -> tuple[S
         plan, kept = switching_plan(problem, solution, delays), len(problem.kept.cycles)
         used = np.isin(np.arange(kept, len(plan.ring)), plan.cycle)
         if used.all():
-            return solution.one_by_one(), plan
+            return solution, plan
         solution = solution.with_copies(
             np.bincount(plan.ring[kept:][used] - kept, minlength=len(solution.copies))
         )

@@ -18,7 +18,7 @@ Laid = tuple[list[int], list[tuple[int, ...]]]
 def lay_channels(problem: Problem, solution: Solution, rings: list[Route], stated: list[int | None]) -> Laid:
     """Each span's fibre pairs, and the wavelength on each hop of each new lightpath and then of each new ring.
 
-    The solution has one row per ring. What the search left open is settled first-fit.
+    `rings` has each copy of each cycle. What the search left open is settled first-fit.
     """
     if None in stated and not problem.architecture.wavelengths_matter:
         # The search had no reason to spread cycles over the wavelengths of a span with no limit on fibres.
@@ -40,7 +40,9 @@ def _lay(
     )
     fixed = np.repeat([architecture.fixed_working, architecture.fixed_cycles], sizes)
     chosen = np.repeat([problem.working_has_wavelengths, cycles_placed], sizes)
-    wavelength = np.concatenate([working.wavelength, solution.wavelength]).tolist()
+    wavelength = np.concatenate(
+        [working.wavelength, np.repeat(solution.wavelength, solution.copies)]
+    ).tolist()
     unstated = np.array([fibers is None for fibers in stated])
     least = _least_fibers(problem, problem.links(working), solution, cycles_placed)
     fibers = np.where(unstated, least, [count or 0 for count in stated])

@@ -12,10 +12,11 @@ from design.problem.solution import Solution
 
 
 def without_idle_regenerators(problem: Problem, solution: Solution, plan: Plan) -> Solution:
-    """The solution has one row per ring. The search leaves some where they cost nothing, or time ran out."""
-    rules, cycles = problem.rules, solution.cycles
-    if not rules.regenerates:
+    """The search leaves some where they cost nothing, or time ran out. Copies of a cycle may come to differ."""
+    if not problem.rules.regenerates:
         return solution
+    solution = solution.one_by_one()
+    rules, cycles = problem.rules, solution.cycles
     sites, new = cycles["regenerators"].copy(), plan.cycle >= len(problem.kept.cycles)
     cycle, span, way = plan.cycle[new] - len(problem.kept.cycles), plan.span[new], plan.way[new]
     for node in np.flatnonzero(sites.any(axis=0)):
