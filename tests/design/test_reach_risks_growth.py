@@ -5,6 +5,7 @@ from dataclasses import replace
 import highspy
 import pytest
 
+import pcycle
 from design.designer import design_network
 from design.model.architecture import ARCHITECTURES, NET_VWP, NET_WP, WP_ALWAYS
 from design.model.configuration import Cycle, Lightpath
@@ -186,3 +187,13 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, options):
     solver.readModel(str(tmp_path / "model.lp"))
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(summary.total_cost - summary.working_km)
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
+def test_a_design_with_a_reach_and_risk_groups_goes_to_a_workbook_and_back(tmp_path, architecture):
+    net = replace(MESH, spans=tuple(replace(span, fibers=None) for span in MESH.spans))
+    design = pcycle.design(net, architecture=architecture.name, reach_km=300, risks={"duct": ("A-B", "A-C")})
+    pcycle.export(design, tmp_path / "plan.xlsx")
+    pcycle.save_design(design, tmp_path / "design.json")
+    assert pcycle.load_design(tmp_path / "plan.xlsx") == pcycle.load_design(tmp_path / "design.json")
+    assert pcycle.audit(tmp_path / "plan.xlsx").ok
