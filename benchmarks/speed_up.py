@@ -8,7 +8,7 @@ from benchmarks.processes import design_and_audit, measure
 
 ALPHA = "300"
 REPEATS = 5
-LEAST_SPEED_UP = 15
+LEAST_SPEED_UP = 50
 MOST_MEMORY_SHARE = 0.25
 
 
