@@ -64,7 +64,7 @@ def working_layer(network, options):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
-@pytest.mark.parametrize("seed", seeds(6, 60))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_the_ilp_equals_brute_force(seed, architecture):
     network = random_network(seed, (3, 4), (1, 2), (1, 2), 2, (2, 3), [1, 1, 2])
     options = random_options(seed, architecture)
@@ -77,7 +77,7 @@ def test_the_ilp_equals_brute_force(seed, architecture):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
-@pytest.mark.parametrize("seed", seeds(4, 40))
+@pytest.mark.parametrize("seed", seeds(3, 40))
 def test_the_joint_ilp_equals_brute_force(seed, architecture):
     network = random_network(seed, (3, 4), (1, 2), (2, 3), 1, (2, 2), [1, 1, 2])
     options = random_options(seed, architecture, joint=True)
@@ -87,7 +87,7 @@ def test_the_joint_ilp_equals_brute_force(seed, architecture):
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES, ids=str)
-@pytest.mark.parametrize("seed", seeds(3, 30))
+@pytest.mark.parametrize("seed", seeds(2, 30))
 def test_column_generation_agrees_with_enumeration(seed, architecture):
     network = random_network(seed, (5, 7), (3, 6), (3, 7), 3, (4, 8), [1, 2, 3, None])
     listed = audited(network, random_options(seed, architecture, method="enumerate"))

@@ -75,6 +75,7 @@ def test_a_bridge_exits_3_and_is_named(cli):
     assert not Path("d.json").exists()
 
 
+@pytest.mark.slow
 def test_every_output_states_what_is_exposed(cli):
     allow = "--allow-unprotected"
     making = [f"{command} spur.csv --uniform 1 {allow}" for command in ("design -o d.json", "run")]

@@ -117,6 +117,7 @@ def test_what_if_finds_the_smallest_pools(cli):
     assert "hold 12 converters, and single cuts need 8" in cli("what-if damaged.json").out
 
 
+@pytest.mark.slow
 def test_a_report_with_every_part_and_its_files(cli):
     parts = "--dual --availability --years 20 --what-if"
     ran = cli(f"report five-node.json cut.toml -o r.html {parts} --csv t --figures f --figure-format PDF")

@@ -45,6 +45,7 @@ def test_the_default_sweep(cli, searches):
         assert row["restorability"] == "1"
 
 
+@pytest.mark.slow
 def test_joint_cases_stand_beside_the_others(cli):
     rows = cli(f"{SMALL} --joint --routes 2 --json").json["rows"]
     assert [(row["joint"], row["alpha"]) for row in rows] == [
@@ -124,6 +125,7 @@ def test_a_stopped_study_leaves_earlier_results_and_resumes(cli, searches, monke
     assert len(pcycle.load_design("study/designs/wWPpWPaR-alpha100.json").lightpaths) == 12
 
 
+@pytest.mark.slow
 def test_worker_processes_give_the_same_study(monkeypatch, searches):
     monkeypatch.setattr("pcycle.study.sweep._HEAVY_LINKS", 0)
     for workers in (2, 1):

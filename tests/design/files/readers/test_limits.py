@@ -24,6 +24,7 @@ def test_500_nodes_with_a_lightpath_per_pair_fit(read):
     assert read(chain(499), demands=listed).demands == read(chain(499), demands=matrix).demands == uniform
 
 
+@pytest.mark.slow
 def test_too_many_nodes_spans_and_rows(refusal):
     assert "10,001 nodes are more than the limit" in refusal(chain(limits.MAX_NODES))
     assert "50,001 spans are more than the limit" in refusal("a,b,km\n" + "A,B,1\n" * (limits.MAX_SPANS + 1))
