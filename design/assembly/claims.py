@@ -62,16 +62,17 @@ def growth(design: Design, kept: Kept, given: Network) -> dict[str, Any]:
 
 
 def _new_converters(design: Design, kept: Kept) -> dict[str, int]:
-    had = Counter(kept.converters)
-    for lightpath in (
-        () if kept.spans else kept.lightpaths
-    ):  # a table gives no pools, but its lightpaths hold some
-        had.update(lightpath.regenerators * PAIR * design.architecture.fixed_working)
-        for name in () if design.architecture.fixed_working else lightpath.spans:
-            had.update((design.network.span_by_id[name].a, design.network.span_by_id[name].b))
+    had, span_by_id = Counter(kept.converters), design.network.span_by_id
+    if not kept.spans:  # a table gives no pools, but its lightpaths hold some
+        for lightpath in kept.lightpaths:
+            if design.architecture.fixed_working:
+                had.update(lightpath.regenerators * PAIR)
+            else:
+                had.update(
+                    end for name in lightpath.spans for end in (span_by_id[name].a, span_by_id[name].b)
+                )
     return {node: pool - had[node] for node, pool in design.converters.items() if pool > had[node]}
 
 
 def _km(design: Design, items: tuple[Lightpath | Cycle, ...]) -> float:
-    length_km = {span.id: span.length_km for span in design.network.spans}
-    return math.fsum(length_km[span] for item in items for span in item.spans)
+    return math.fsum(design.network.span_by_id[span].length_km for item in items for span in item.spans)

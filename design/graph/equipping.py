@@ -15,9 +15,8 @@ def spaced_sites(rules: CycleRules, arcs: Arcs, first: Ints, spacing: Floats) ->
 
     The first node gets one too, unless the whole ring is that short.
     """
+    assert rules.reach_share is not None
     sites = np.zeros((len(first), rules.graph.node_count), dtype=bool)
-    if rules.reach_share is None:
-        return sites
     ring, used = np.arange(len(first)), np.zeros(len(first))
     for step in range(arcs.span_at.shape[1]):
         position = (first + step) % arcs.size

@@ -7,7 +7,7 @@ import numpy as np
 
 from design.graph.cycles import CycleRules
 from design.graph.indexed import Floats, Ints
-from design.graph.relations import ARCS, NO_ARCS, ON_RING, RELATION_COUNT, USES
+from design.graph.relations import NO_ARCS, ON_RING, RELATION_COUNT, USES
 from design.ilp.places import Places
 
 NEGATIVE = -1e-6  # reduced costs above this are rounding error
@@ -37,7 +37,7 @@ class CyclePrices:
     def arc_value(self) -> Floats:
         """What one arc is paid, by band and span."""
         paid = self.places.by_span(self.dual_value, _MATCHING)
-        value: Floats = (paid[:, :, ON_RING] - paid[:, :, NO_ARCS[ON_RING]]) / ARCS[ON_RING]
+        value: Floats = paid[:, :, ON_RING] - paid[:, :, NO_ARCS[ON_RING]]
         return value
 
     def estimated(self, reduced: Floats) -> Floats:
