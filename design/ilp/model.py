@@ -61,6 +61,11 @@ class Model:
         return (self.route >= 0) | (self.kept_option >= 0)
 
     @property
+    def most(self) -> Floats:
+        """Upper limits on the variables of `base` that their rows imply."""
+        return np.where(self.kept_option >= 0, 1, np.inf)
+
+    @property
     def penalty(self) -> float:
         return float(self.base.cost[self.artificial].max(initial=0))
 

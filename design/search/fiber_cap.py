@@ -28,7 +28,7 @@ def cap_fibers(
     """
     uncapped.announce("choosing fibre counts")
     problem, first, working_count = uncapped.problem, (uncapped, working, count), count
-    relaxed = Incumbent(problem.pooled(), uncapped.gap)
+    relaxed = Incumbent(problem.pooled(), gap=1)  # its bound is of no use
     # Without converters, first-fit keeps to the fewest fibres: it would fill any more and leave no way round.
     refit = problem.architecture.converts
     if refit:

@@ -20,8 +20,7 @@ from design.search.heuristics.regeneration import regenerated
 from design.search.heuristics.reinsertion import reinserted
 from design.search.heuristics.wavelength_matching import matched
 from design.search.incumbent import Incumbent
-from design.search.large import is_large
-from design.search.strategy import Strategy
+from design.search.strategy import Strategy, is_large
 
 _TINY = 3_000  # variables, with which the model as printed is solved at once
 _MOST_FIBERS_FOR_CONFIGURATIONS = 2  # with more, a configuration is nearly as hard as the whole

@@ -2,28 +2,45 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from design.graph.indexed import Ints
 from design.ilp.equations import state_model
 from design.ilp.solvers.clock import Clock
 from design.ilp.solvers.solving import IntegerSolver
+from design.problem.problem import Problem
 from design.problem.solution import Solution, WorkingLayer
 from design.search.column_generation.bounds import prove_bound
 from design.search.column_generation.columns import Columns
-from design.search.column_generation.generator import ColumnGenerator
+from design.search.column_generation.generator import TAIL_GAIN, ColumnGenerator
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool
-from design.search.exact.kernel import Kernels
+from design.search.exact.kernel import Kernel, Kernels
 from design.search.exact.packings import packed_kernels
 from design.search.heuristics import greedy
-from design.search.heuristics.colouring import coloured
+from design.search.heuristics.colouring import coloured, spread
 from design.search.heuristics.diving import dive, rounded_down
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
+from design.search.heuristics.row_weighting import RowWeighting
 from design.search.incumbent import Incumbent
-from design.search.large import is_large, search_large
 
 _KERNEL_NODES = 1000
-_PATIENCE = 200
+PATIENCE = 200
+_ROUGH_GAIN = 2e-3
 _FIRST_CYCLES, _MOST_CYCLES = 10_000, 60_000  # to enumerate, where each ring is many cycles
 _MOST_ROWS_FOR_KERNEL = 3_000  # with more, the solver spends the whole time limit on its first node
+_MOST_SPANS_TO_BRANCH = 130  # beyond this, branch and cut is so slow that it is tried only with time to spare
+_LEAST_S_TO_BRANCH = 600
+MOST_SMALL_SPANS = 250
+MOST_SMALL_CHANNELS = 3_000  # spans times the wavelengths that cycles choose from
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether the simplex method would be slow to reach the LP's optimum from nothing."""
+    spans = problem.graph.span_count
+    if problem.cycles_have_wavelengths and problem.wavelengths > 1:
+        return spans * problem.wavelengths > MOST_SMALL_CHANNELS
+    return spans > MOST_SMALL_SPANS
 
 
 def offer_greedy(incumbent: Incumbent, working: WorkingLayer, clock: Clock) -> None:
@@ -66,32 +83,51 @@ class Strategy:
     def solve(
         self, incumbent: Incumbent, working: WorkingLayer | None, clock: Clock, quick: bool = False
     ) -> None:
-        """LP, rounding, bound, then integer search. `quick` settles for the rounded LP."""
-        if incumbent.settled or clock.expired:
-            return
-        problem, patience = incumbent.problem, _PATIENCE
-        if working is not None and is_large(problem, quick) and not self.pool.complete:
-            search_large(self.pool, self.solver, incumbent, working, clock, quick)
-            if quick or incumbent.settled or clock.expired:
+        """LP, rounding, bound, then integer search. `quick` settles for the rounded LP and an easy bound.
+
+        A large model takes these steps with a first-order method, and again with the simplex method if time is left.
+        """
+        problem, pool, master = incumbent.problem, self.pool, None
+        large = working is not None and not pool.complete and is_large(problem)
+        for first_order in (True, False) if large else (False,):
+            if incumbent.settled or clock.expired:
                 return
-            patience = 0  # those neighbourhoods have been searched
-        incumbent.announce("solving the LP")
-        columns = Columns(problem, working, state_model(problem, working), self.pool)
-        generator, master = ColumnGenerator(columns), Master(columns)
+            incumbent.announce("solving the LP")
+            master = self._master(incumbent, working, first_order, master)
+            generator = ColumnGenerator(master.columns)
+            generator.optimise(master, clock.share(0.5), gain=_ROUGH_GAIN if quick and large else TAIL_GAIN)
+            if not len(master.lp.duals):
+                return
+            solution = _round(master, generator, incumbent, clock.share(0.8 if quick else 0.4))
+            if incumbent.settled:
+                return
+            incumbent.announce("proving a bound")
+            branch = problem.graph.span_count <= _MOST_SPANS_TO_BRANCH or clock.left_s > _LEAST_S_TO_BRANCH
+            # Branch and cut needs the simplex method's duals, and gains more than the integer search would.
+            hurry = first_order and branch and not pool.prices_at_once
+            prove_bound(
+                master, generator, incumbent, clock.share(0.1 if hurry else 0.65), branch and not quick
+            )
+            if quick:
+                return
+            if not (hurry or incumbent.settled):
+                self._search_integers(master, generator, solution, incumbent, clock)
+
+    def _master(
+        self, incumbent: Incumbent, working: WorkingLayer | None, first_order: bool, before: Master | None
+    ) -> Master:
+        """It starts from the incumbent's cycles, and from those that the master `before` used."""
+        problem = incumbent.problem
+        band_of = _idle_merged(problem, working) if first_order and working is not None else None
+        columns = Columns(problem, working, state_model(problem, working, band_of), self.pool)
+        master = Master(columns, first_order)
         if incumbent.solution is not None:
             master.add(columns.keys_of(incumbent.solution))
-        generator.optimise(master, clock.share(0.35))
-        if not len(master.lp.values):
-            return
-        incumbent.offer(greedy.complete(problem, rounded_down(master), clock))
-        incumbent.announce("rounding")
-        solution = dive(master, generator, clock.share(0.35))
-        incumbent.offer(greedy.complete(problem, solution, clock))
-        incumbent.announce("proving a bound")
-        prove_bound(master, generator, incumbent, clock.share(0.65), exact=not quick)
-        if not quick and not incumbent.settled:
-            master.optimise(clock.share(0.3))
-            self._search_integers(master, generator, solution, incumbent, clock, patience)
+        if before is not None:
+            cycle, band = np.divmod(before.support, before.columns.model.bands)
+            key, wavelength = np.nonzero(band[:, None] == before.columns.model.band_of)
+            master.add(cycle[key] * columns.model.bands + columns.model.band_of[wavelength])
+        return master
 
     def _search_integers(
         self,
@@ -100,25 +136,49 @@ class Strategy:
         solution: Solution,
         incumbent: Incumbent,
         clock: Clock,
-        patience: int,
     ) -> None:
+        """Small kernels, then local search, then kernels with all the time that is left."""
         incumbent.announce("improving")
-        columns, kernels = master.columns, Kernels(master)
-        kernel = kernels.next(incumbent, _FIRST_CYCLES, clock.share(0.2))
-        small = len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL
-        if small:
-            brief = clock.share(0.5)
-            for packed in packed_kernels(columns, kernel, incumbent, brief):
-                if not packed.search(incumbent, self.solver, brief, _KERNEL_NODES):
-                    break
-            else:
-                kernel.search(incumbent, self.solver, brief, _KERNEL_NODES)
-        if columns.model.band.max(initial=0) < columns.model.bands:
-            LargeNeighbourhoodSearch(columns, generator, self.solver, incumbent).improve(
-                solution, clock, 10 if small else patience
-            )
-        if not incumbent.settled:
+        columns, kernels, small = master.columns, Kernels(master), False
+        if master.first_order:
+            columns = replace(columns, model=state_model(columns.problem, columns.working))
+        else:
+            master.optimise(clock.share(0.3))
+            kernel = kernels.next(incumbent, _FIRST_CYCLES, clock.share(0.2))
+            if small := len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL:
+                self._search_small_kernels(columns, kernel, incumbent, clock.share(0.5))
+        if not (columns.working is None or columns.problem.architecture.converts or self.pool.complete):
+            RowWeighting(columns, generator, incumbent).improve(solution, clock)
+        elif columns.model.band.max(initial=0) < columns.model.bands:
+            search = LargeNeighbourhoodSearch(columns, generator, self.solver, incumbent)
+            search.improve(solution, clock, 10 if small else PATIENCE)
+        if not (master.first_order or incumbent.settled):
             incumbent.announce("closing the gap")
-            kernels.next(incumbent, _MOST_CYCLES, clock.share(0.4)).search(
-                incumbent, self.solver, clock, None
-            )
+            kernel = kernels.next(incumbent, _MOST_CYCLES, clock.share(0.4))
+            kernel.search(incumbent, self.solver, clock, None)
+
+    def _search_small_kernels(
+        self, columns: Columns, kernel: Kernel, incumbent: Incumbent, clock: Clock
+    ) -> None:
+        for packed in packed_kernels(columns, kernel, incumbent, clock):
+            if not packed.search(incumbent, self.solver, clock, _KERNEL_NODES):
+                return
+        kernel.search(incumbent, self.solver, clock, _KERNEL_NODES)
+
+
+def _round(master: Master, generator: ColumnGenerator, incumbent: Incumbent, clock: Clock) -> Solution:
+    problem = incumbent.problem
+    if not master.first_order:
+        incumbent.offer(greedy.complete(problem, rounded_down(master), clock))
+    incumbent.announce("rounding")
+    solution = dive(master, generator, clock.share(0.85))
+    solution = spread(problem, solution, master.columns.model.band_of, clock.share(0.5))
+    incumbent.offer(greedy.complete(problem, solution, clock))
+    return solution
+
+
+def _idle_merged(problem: Problem, working: WorkingLayer) -> Ints:
+    """Each wavelength's band. Those that carry nothing are alike, so merging them leaves the LP as it was."""
+    busy = (problem.links(working) + problem.kept.cycle_channels).any(axis=1)
+    band_of: Ints = np.where(busy, np.cumsum(busy) - 1, busy.sum())
+    return band_of

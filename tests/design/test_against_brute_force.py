@@ -8,21 +8,14 @@ from itertools import product
 import pytest
 
 from design.designer import design_network
-from design.formulation import formulate
 from design.ilp import places
-from design.ilp.solvers.choice import integer_solver
-from design.ilp.solvers.clock import Clock
 from design.model.architecture import ARCHITECTURES, NET_VWP, VWP_CYCLES, WP_ALWAYS, WP_IF_REQUIRED
 from design.model.errors import NoDesignError
 from design.model.kept import Kept
 from design.model.network import Demand, Span
 from design.model.options import DesignOptions
 from design.model.reach import Reach
-from design.search import large
 from design.search.column_generation import listed_rings
-from design.search.column_generation.pool import CyclePool
-from design.search.fibers import first_fit
-from design.search.incumbent import Incumbent
 from simulator.audit import audit
 from tests.design import brute_force
 from tests.design.networks import SLOW_TUNING, random_network
@@ -275,32 +268,3 @@ def test_a_claim_holds_for_any_fibre_counts_or_says_which_it_assumed(seed, joint
     assert cost(design) == pytest.approx(
         brute_force.cheapest(design.network, options, laid, cost(design) + 1)
     )
-
-
-@every_architecture
-@pytest.mark.parametrize("seed", seeds(1, 10))
-def test_the_first_order_bound_and_design_of_a_large_model(seed, architecture, monkeypatch):
-    """With every model taken for large, and nothing after that step to hide a false bound."""
-    network, bounds = tiny(seed, (2, 3), (2,)), []
-    options = growth_options(seed, network, architecture)
-    design = audited(network, options, proved=False)
-    least = least_cost(network, options, design)
-    if design is None:
-        assert math.isinf(least)
-        return
-    problem, real = formulate(network, options).problem, large.cut_bound
-    monkeypatch.setattr(large, "cut_bound", lambda *given: bounds.append(real(*given)) or bounds[-1])
-    monkeypatch.setattr(large, "prove_bound", lambda *given, **more: None)
-    monkeypatch.setattr(large, "_PATIENCE", 2)
-    incumbent = Incumbent(problem, gap=0)
-    large.search_large(
-        CyclePool(problem.rules),
-        integer_solver("HiGHS")[0],
-        incumbent,
-        first_fit(problem)[0],
-        Clock(600),
-        False,
-    )
-    assert max([incumbent.bound, *bounds]) <= least + 1e-6 <= incumbent.cost + 2e-6
-    assert incumbent.solution is not None or not architecture.converts
-    assert all(bound > problem.least_working_km - 1 for bound in bounds)

@@ -18,13 +18,14 @@ from design.ilp.solvers.program import Program
 
 _RESTART = 100  # iterations
 _REPAIRS = 6
+_WEIGHTS = (1e-4, 1e6)  # once the values stand still, the weight would grow until it overflowed
 
 
 class FirstOrderSession:
-    """It takes the place of a `LinearSession`. Each `solve` makes a fixed number of `restarts`."""
+    """It takes the place of a `LinearSession`. Each `solve` makes a fixed number of restarts, its `effort`."""
 
-    def __init__(self, program: Program, restarts: int = 2) -> None:
-        self.program, self.restarts = program, restarts
+    def __init__(self, program: Program) -> None:
+        self.program = program
         self.lower: Floats = np.zeros(program.width)
         self._weight = 30.0  # the size of the duals over that of the values, which is learnt
         self.values: Floats = np.zeros(program.width)
@@ -32,7 +33,7 @@ class FirstOrderSession:
         self.objective = math.inf
         self.solved = self.infeasible = False
 
-    def solve(self, clock: Clock) -> bool:
+    def solve(self, clock: Clock, effort: int = 1) -> bool:
         """False if there was no time to start. `objective` is the Lagrangian's value, which nears the optimum."""
         if clock.expired:
             return False
@@ -48,7 +49,7 @@ class FirstOrderSession:
         )
         least, most = ((each * by_row).astype(np.float32) for each in (program.row_lower, program.row_upper))
         y = (self.duals / by_row).astype(np.float32)
-        for _ in range(self.restarts):
+        for _ in range(effort):
             anchor_x, anchor_y, weight = x, y, self._weight
             for step in range(_RESTART):
                 next_x = np.minimum(np.maximum(x + (columns @ y - cost) / weight, lower), upper)
@@ -63,7 +64,8 @@ class FirstOrderSession:
             x, y = next_x, next_y
             moved_x, moved_y = (math.sqrt(np.square(each).sum()) for each in (x - anchor_x, y - anchor_y))
             if min(moved_x, moved_y) > 1e-6:
-                self._weight *= min(2, max(0.5, (moved_y / moved_x / weight) ** 0.2))
+                weight *= min(2, max(0.5, (moved_y / moved_x / weight) ** 0.2))
+                self._weight = min(max(weight, _WEIGHTS[0]), _WEIGHTS[1])
             if clock.expired:
                 break
         self.values, self.duals, self.solved = x * by_column, y * by_row, True
@@ -74,13 +76,15 @@ class FirstOrderSession:
         )
         return True
 
-    def proved_bound(self, most: Floats) -> float:
-        """A bound on every solution with no value above `most`: weak duality holds for any duals of the right sign.
+    def proved_bound(self, most: Floats) -> tuple[float, Floats]:
+        """A bound on every solution with no value above `most`, and the duals that prove it.
 
-        A variable with a negative reduced cost is charged at its most. Where that is infinite, the duals that pay
-        the variable are shrunk until its reduced cost is zero; if that fails, so does the bound.
+        Weak duality holds for any duals of the right sign. A variable with a negative reduced cost is charged at its
+        most. Where that is infinite, the duals that pay the variable are shrunk until its reduced cost is zero; if
+        that fails, so does the bound. Variables beyond the length of `most` are left for the caller to price.
         """
-        program, most = self.program, np.minimum(most, self.program.upper)
+        program = self.program.only_columns(np.arange(len(most)))
+        most = np.minimum(most, program.upper)
         side = np.where(self.duals > 0, program.row_lower, program.row_upper)
         duals, entries = np.where(np.isfinite(side), self.duals, 0), program.matrix.tocoo()
         for _ in range(_REPAIRS):
@@ -89,15 +93,14 @@ class FirstOrderSession:
             faulty = (np.isinf(most) & (reduced < 0))[entries.col] & (paying > 0)
             if not faulty.any():
                 charges = reduced[reduced < 0] * most[reduced < 0]
-                return math.fsum(
-                    [*(duals * np.nan_to_num(side, posinf=0, neginf=0)), *charges, program.offset]
-                )
+                earned = duals * np.nan_to_num(side, posinf=0, neginf=0)
+                return math.fsum([*earned, *charges, program.offset]), duals
             factor, column = np.ones(len(duals)), entries.col[faulty]
             np.minimum.at(
                 factor, entries.row[faulty], np.maximum(0, 1 + reduced[column] / paid[column] - 1e-9)
             )
             duals = duals * factor
-        return -math.inf
+        return -math.inf, duals
 
     def add_columns(self, matrix: sparse.csc_array, cost: Floats) -> None:
         self.program = self.program.with_columns(matrix, cost)
@@ -118,6 +121,6 @@ class FirstOrderSession:
         )
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        most = self.program.upper.copy()
+        self.lower, most = self.lower.copy(), self.program.upper.copy()
         self.lower[columns], most[columns] = lower, upper
         self.program = replace(self.program, upper=most)

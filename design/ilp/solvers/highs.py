@@ -76,11 +76,12 @@ class LinearSession:
         self._strategy = _DUAL_SIMPLEX
         self.objective = math.inf
         self.solved = self.infeasible = False
+        self.lower: Floats = np.zeros(program.width)
         self.values: Floats = np.zeros(0)
         self.duals: Floats = np.zeros(0)
 
-    def solve(self, clock: Clock) -> bool:
-        """Whether an optimum was reached; if not, the values and duals stay those of the last one."""
+    def solve(self, clock: Clock, effort: int = 1) -> bool:
+        """Whether an optimum was reached, at any `effort`; if not, the values and duals stay those of the last one."""
         highs = self._highs
         self.solved = self.infeasible = False
         for strategy in (self._strategy, _DUAL_SIMPLEX):
@@ -103,6 +104,7 @@ class LinearSession:
     def add_columns(self, matrix: sparse.csc_array, cost: Floats) -> None:
         count = len(cost)
         self._highs.addCols(count, cost, np.zeros(count), np.full(count, np.inf), *_packed(matrix))
+        self.lower = np.append(self.lower, np.zeros(count))
 
     def add_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
         self._highs.addRows(len(lower), lower, upper, *_packed(matrix))
@@ -110,14 +112,14 @@ class LinearSession:
 
     def drop_columns(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
-        self.values = np.delete(self.values, columns)
+        self.values, self.lower = np.delete(self.values, columns), np.delete(self.lower, columns)
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
-        self._strategy = _DUAL_SIMPLEX
+        self.lower[columns], self._strategy = lower, _DUAL_SIMPLEX
 
 
 def version() -> str:

@@ -20,14 +20,17 @@ from design.search.column_generation.listed_rings import enumeration
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import bar
 from design.search.column_generation.pricing.branch_and_cut import ExactPricer, Priced
+from design.search.column_generation.pricing.local_search import equipped
 from design.search.column_generation.pricing.prices import NEGATIVE
 from design.search.column_generation.pricing.short_rings import ShortRingPricer, short_cycles
+from design.search.column_generation.pricing.shortest_path import least_ratios
 from design.search.column_generation.reach_relaxation import for_straddling_spans, relaxed_master
 from design.search.incumbent import Incumbent
 from design.search.threads import AT_ONCE, together
 
 _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
 _MOST_FOUND = 2_000
+_FIRST_ORDER_ROUNDS, _NEAR_ENOUGH = 12, 0.9998
 
 Pricer = ExactPricer | ShortRingPricer
 
@@ -36,10 +39,12 @@ def prove_bound(
     master: Master, generator: ColumnGenerator, incumbent: Incumbent, clock: Clock, exact: bool
 ) -> None:
     """Give the incumbent the best bound that the LP yields in the time; an infinite one if it has no solution."""
-    model, pool = master.columns.model, master.columns.pool
-    if not pool.complete and model.bands == 1:
+    columns, model, pool = master.columns, master.columns.model, master.columns.pool
+    if not pool.prices_at_once and model.bands == 1:
         incumbent.prove(cut_bound(model, clock.share(0.5)))
-    if incumbent.settled or not (exact or pool.complete):
+    elif not pool.prices_at_once and master.first_order and np.isfinite(columns.channels).all():
+        incumbent.prove(cut_bound(model, clock, columns.channels))
+    if incumbent.settled or not (pool.prices_at_once or (exact and not master.first_order)):
         return
     if pool.rules.regenerates and not pool.complete:
         relaxed = relaxed_master(master)
@@ -52,7 +57,7 @@ def prove_bound(
         if pool.rings is None:
             return
     incumbent.prove(_bound_by_pricing(master, generator, incumbent, clock))
-    if master.lp.solved and master.shortfall > 1e-6 and incumbent.solution is None:
+    if master.lp.solved and not master.first_order and master.shortfall > 1e-6 and incumbent.solution is None:
         phase_one = Master(replace(master.columns, model=model.phase_one()))
         phase_one.add(master.keys)
         if _bound_by_pricing(phase_one, generator, None, clock) > 1e-4:
@@ -66,22 +71,39 @@ def _bound_by_pricing(
     model, pool = master.columns.model, master.columns.pool
     if pool.complete:
         return master.lp.objective if master.optimise(clock) else -np.inf
+    if master.first_order:
+        return _first_order_bound(master, generator, clock)
     listed = pool.rings is not None and pool.rules.least_regenerators is None
-    short = None if listed else short_cycles(pool.rules, clock.share(0.5))
-    pricers = [] if listed else [_pricers(master, short) for _ in range(min(AT_ONCE, model.bands))]
+    branches = not (listed or pool.prices_at_once)
+    short = short_cycles(pool.rules, clock.share(0.5)) if branches else None
+    pricers = [_pricers(master, short) for _ in range(min(AT_ONCE, model.bands) * branches)]
     bound = -np.inf
-    for ceiling in chain([_EASY_SCALE] * (incumbent is not None and not listed), repeat(1.0)):
+    for ceiling in chain([_EASY_SCALE] * (incumbent is not None and branches), repeat(1.0)):
         # The easy bound goes straight on from the heuristic search that the caller has just done.
         if not (master.optimise(clock) if ceiling < 1 else generator.optimise(master, clock)):
             break
         scales = (
             _enumerated_scales(master, clock) if listed else _safe_scales(master, pricers, ceiling, clock)
         )
-        bound = max(bound, _scaled_bound(master, scales))
+        bound = max(bound, _scaled_bound(master, master.dual_objective(), scales))
         if incumbent is not None:
             incumbent.prove(bound)
         if (incumbent is not None and incumbent.settled) or not (master.add_improving() or ceiling < 1):
             break
+    return bound
+
+
+def _first_order_bound(master: Master, generator: ColumnGenerator, clock: Clock) -> float:
+    """Each round brings the duals nearer to feasible, so that scaling them loses less."""
+    bound, offset = -np.inf, master.columns.model.base.offset
+    for _ in range(_FIRST_ORDER_ROUNDS):
+        if not master.solve(clock, effort=10):
+            break
+        bound = max(bound, _scaled_bound(master, master.dual_objective(), _safe_scales(master, [], 1, clock)))
+        if bound - offset >= _NEAR_ENOUGH * (master.lp.objective - offset):
+            break
+        generator.explore(master, clock)
+        master.add_improving()
     return bound
 
 
@@ -109,10 +131,16 @@ def _safe_scales(master: Master, pricers: list[list[Pricer]], ceiling: float, cl
     """Price each band exactly. The cycles met on the way go to the pool."""
     barred, dual_value = master.columns.model.barred, master.shared_duals()
     standing_in = master.dominators(bar(-dual_value, barred))
-    distinct = np.unique(standing_in).tolist()
+    distinct, scales, pool = np.unique(standing_in), np.zeros(len(barred)), master.columns.pool
+    if pool.diagram is not None:
+        prices = replace(master.cycle_prices(), dual_value=dual_value)
+        scales[distinct], rings, bands = least_ratios(pool.diagram, prices, barred, distinct, clock)
+        allowed = pool.rules.allows(rings)
+        pool.add(equipped(prices, rings[allowed], bands[allowed], np.random.default_rng(0), steps=0))
+    doubtful = distinct[scales[distinct] < ceiling].tolist()
 
     def price_share(turn: int) -> dict[int, Priced]:
-        waiting, priced = distinct[turn :: len(pricers)], {}
+        waiting, priced = doubtful[turn :: len(pricers)], {}
         while waiting:
             branching, band = clock.share(min(0.7, 2 / len(waiting))), waiting.pop(0)
             whole, *others = pricers[turn]
@@ -125,25 +153,24 @@ def _safe_scales(master: Master, pricers: list[list[Pricer]], ceiling: float, cl
                 )
         return priced
 
-    scales = np.zeros(len(barred))
-    for share in together([partial(price_share, turn) for turn in range(len(pricers))]):
+    for share in together([partial(price_share, turn) for turn in range(len(pricers))]) if pricers else ():
         for band, priced in share.items():
-            scales[standing_in == band] = priced.scale
-            master.columns.pool.add(priced.cycles)
-    return scales
+            scales[band] = max(scales[band], priced.scale)
+            pool.add(priced.cycles)
+    return scales[standing_in]
 
 
-def _scaled_bound(master: Master, scales: Floats) -> float:
+def _scaled_bound(master: Master, dual_objective: float, scales: Floats) -> float:
     """The best bound from duals that are feasible on each band once multiplied by its scale.
 
     Scaling by the least of them is safe. So is a higher scale, less what the bands below it could then save:
-    on each, a share of the cost of all its channels.
+    on each, a share of the cost of all its free channels.
     """
-    problem, base = master.columns.problem, master.columns.model.base
-    scale = np.unique(scales)
-    bounds = base.offset + scale * (master.lp.objective - base.offset)
-    if len(scales) > 1 and np.isfinite(problem.fibers).all() and scale[0] > 0:
-        shares = np.maximum(0, scale[:, None] / scales - 1).sum(axis=1)
-        regenerator = master.columns.model.relation_cost[problem.graph.span_count :].max(initial=0)
-        return float((bounds - shares * (problem.fibers @ (problem.graph.length_km + regenerator))).max())
+    columns, offset = master.columns, master.columns.model.base.offset
+    graph, scale = columns.problem.graph, np.unique(scales)
+    bounds = offset + scale * (dual_objective - offset)
+    if len(scales) > 1 and np.isfinite(columns.channels).all() and scale[0] > 0:
+        regenerator = columns.model.relation_cost[graph.span_count :].max(initial=0)
+        shares = np.maximum(0, scale[:, None] / scales - 1)
+        return float((bounds - shares @ columns.channels @ (graph.length_km + regenerator)).max())
     return float(bounds[0])

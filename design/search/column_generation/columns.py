@@ -49,6 +49,15 @@ class Columns:
         )
         return [np.flatnonzero(kind == each) for each in range(kind.max() + 1)]
 
+    @cached_property
+    def channels(self) -> Floats:
+        """By band and span, the most channels that new cycles can take."""
+        problem = self.problem
+        taken = problem.kept.cycle_channels + (0 if self.working is None else problem.links(self.working))
+        channels: Floats = np.zeros(self.model.barred.shape)
+        np.add.at(channels, self.model.band_of, problem.fibers - taken)
+        return channels
+
     def matrix(self, keys: Ints) -> tuple[sparse.csc_array, Floats]:
         cycle, band = np.divmod(keys, self.model.bands)
         return self.model.columns(self.pool.cycles[cycle], band)

@@ -21,7 +21,7 @@ _SLACK = 0.01  # of a band's fullest span: a first-order solution breaks any cut
 _TAIL_ROUNDS, _TAIL_GAIN = 3, 1e-3
 
 
-def cut_bound(model: Model, clock: Clock, channels: Floats | None = None, rounds: int | None = None) -> float:
+def cut_bound(model: Model, clock: Clock, channels: Floats | None = None) -> float:
     """A bound on the model; infinite if it proves that there is no design.
 
     Any sum of cycles satisfies the cycle program's rows, which have no constants, and its cuts. So the LP with one
@@ -31,11 +31,11 @@ def cut_bound(model: Model, clock: Clock, channels: Floats | None = None, rounds
     graph, first = model.places.rules.graph, model.base.width
     ring = state_cycle(model.places.rules, [], straddling_costs=False, summed=True)
     program, width = _relaxation(model, ring), ring.program.width
-    lp = LinearSession(program) if channels is None else FirstOrderSession(program, _RESTARTS)
+    lp = LinearSession(program) if channels is None else FirstOrderSession(program)
     bounds = [-np.inf]
-    while len(bounds) - 1 != rounds and lp.solve(clock):
+    while lp.solve(clock, _RESTARTS):
         if isinstance(lp, FirstOrderSession) and channels is not None:
-            bounds.append(max(bounds[-1], lp.proved_bound(_most(model, ring, channels))))
+            bounds.append(max(bounds[-1], lp.proved_bound(_most(model, ring, channels))[0]))
             past = bounds[max(0, len(bounds) - 1 - _TAIL_ROUNDS)] - program.offset
             if past > 0 and past > (bounds[-1] - program.offset) * (1 - _TAIL_GAIN):
                 break
@@ -83,4 +83,4 @@ def _most(model: Model, ring: CycleProgram, channels: Floats) -> Floats:
     most = np.repeat(cycles.max(axis=1)[:, None], ring.program.width, axis=1)
     own = np.hstack([channels, np.minimum(cycles[:, graph.a], cycles[:, graph.b]), cycles])
     most[:, : own.shape[1]] = own
-    return np.concatenate([np.where(model.kept_option >= 0, 1, np.inf), most.ravel()])
+    return np.concatenate([model.most, most.ravel()])

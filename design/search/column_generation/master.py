@@ -4,6 +4,10 @@ In: a model and a column pool. Out: the LP's value and solution, and the dual pr
 Lübbecke and Desrosiers, "Selected topics in column generation", 2005, doi:10.1287/opre.1050.0234.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+
 import numpy as np
 
 from design.graph.indexed import Floats, Ints
@@ -19,7 +23,7 @@ class Master:
     """The model's artificial variables keep the LP feasible however few cycles it has."""
 
     def __init__(self, columns: Columns, first_order: bool = False) -> None:
-        """A `first_order` master is quick and approximate: it guides a search, and proves nothing."""
+        """A `first_order` master is quick and approximate, so it is never `optimal`."""
         self.columns, self.first_order = columns, first_order
         model = columns.model
         self.keys: Ints = np.zeros(0, dtype=np.int64)
@@ -37,6 +41,20 @@ class Master:
     def shortfall(self) -> float:
         """How much the last solution leans on the artificial variables."""
         return float(self.lp.values[: self.columns.first] @ self.columns.model.artificial)
+
+    @property
+    def support(self) -> Ints:
+        """The keys of the cycles that the last solution uses."""
+        keys: Ints = self.keys[: len(self.cycle_values)][self.cycle_values > 1e-3]
+        return keys
+
+    def dual_objective(self) -> float:
+        """The bound that the duals give if no cycle has a negative reduced cost. First-order ones are mended for it."""
+        if isinstance(self.lp, LinearSession):
+            return self.lp.objective
+        bound, duals = self.lp.proved_bound(self.columns.model.most)
+        self.take_duals(self.columns.model.dual_value(duals))
+        return bound
 
     def prices(self) -> Floats:
         """Reduced costs by band, place and relation, under the last duals."""
@@ -86,8 +104,8 @@ class Master:
             self._idle_rounds = np.concatenate([self._idle_rounds, np.zeros(len(new), dtype=np.int64)])
         return len(new)
 
-    def solve(self, clock: Clock) -> bool:
-        if not self.lp.solve(clock):
+    def solve(self, clock: Clock, effort: int = 1) -> bool:
+        if not self.lp.solve(clock, effort):
             return False
         self.take_duals(self.columns.model.dual_value(self.lp.duals))
         self._idle_rounds = np.where(self.cycle_values > 0, 0, self._idle_rounds + 1)
@@ -109,13 +127,26 @@ class Master:
         """Solve the LP over the whole pool. False if time ran out first."""
         self.optimal = False
         if self.first_order:
-            return self.solve(clock)
+            return self.solve(clock, effort=3)
         while not self.optimal and self.solve(clock):
             self.optimal = not self.add_improving()
         return self.optimal
 
-    def drop_idle(self, rounds: int = 5) -> None:
+    @contextmanager
+    def trial(self) -> Iterator["Master"]:
+        """A master whose bounds can be raised. A first-order one is a copy, which leaves this one at its optimum."""
+        if self.first_order:
+            twin = copy(self)
+            twin.lp = copy(self.lp)
+            yield twin
+            return
+        yield self
+        width = len(self.lp.lower)
+        self.lp.set_bounds(np.arange(width), np.zeros(width), np.full(width, np.inf))
+
+    def drop_idle(self) -> None:
         """Send long-unused columns back to the pool, which keeps each simplex iteration cheap."""
+        rounds = 2 if self.first_order else 5
         idle = (self._idle_rounds[: len(self.cycle_values)] >= rounds).nonzero()[0]
         idle = idle[self.reduced_costs().ravel()[self.keys[idle]] > -NEGATIVE]
         self.lp.drop_columns(self.columns.first + idle)

@@ -1,15 +1,19 @@
 """The column pool: the cycles known so far."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
 from design.graph.cycles import CycleRules, Cycles
 from design.graph.indexed import Bools, Floats, Ints
 from design.graph.relations import RELATION_COUNT, USES, count_ways, with_arcs
+from design.graph.ring_diagram import RingDiagram, ring_diagram
 from design.ilp.places import Places
 from design.problem.matching import within_reach
 
 BARRED = 1e12  # the price of a span with no channel left
+MOST_STATES = 6_000_000
 
 
 class CyclePool:
@@ -35,6 +39,24 @@ class CyclePool:
     @property
     def cycles(self) -> Cycles:
         return self._cycles[: len(self)]
+
+    @cached_property
+    def diagram(self) -> RingDiagram | None:
+        """Every ring of the network, allowed or not; None if the network is too wide for that."""
+        return ring_diagram(self.rules.graph, self.rules.partners, MOST_STATES)
+
+    @property
+    def diagram_suffices(self) -> bool:
+        """Whether the diagram knows every rule by which one part of a ring bears on another, but for the reach."""
+        rules = self.rules
+        unlimited = all(limit is None for limit in (rules.max_hops, rules.max_km, rules.max_arc_km))
+        return unlimited and self.diagram is not None and len(self.diagram.pairs) == len(rules.partners)
+
+    @property
+    def prices_at_once(self) -> bool:
+        """Whether branching could find no cycle, and prove nothing, beyond what the pool or the diagram does."""
+        any_length = self.rules.reach_share is None and self.rules.least_regenerators is None
+        return self.complete or (any_length and self.diagram_suffices)
 
     def add(self, cycles: Cycles) -> Ints:
         """The number of each cycle, new or not."""

@@ -68,7 +68,7 @@ def spread(problem: Problem, solution: Solution, band_of: Ints, clock: Clock) ->
 
     Cycles for which no wavelength was found are left out.
     """
-    if not problem.cycles_have_wavelengths:
+    if not problem.cycles_have_wavelengths or np.bincount(band_of).max() == 1:
         return solution
     solution = solution.one_by_one()
     wavelength, placed = (

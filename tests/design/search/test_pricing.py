@@ -20,8 +20,10 @@ from design.search.column_generation.columns import Columns
 from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.listed_rings import listed_pool
 from design.search.column_generation.master import Master
+from design.search.column_generation.pool import CyclePool
+from design.search.column_generation.pricing.annealing import Annealer
 from design.search.column_generation.pricing.branch_and_cut import ExactPricer
-from design.search.column_generation.pricing.tabu import TabuPricer
+from design.search.column_generation.pricing.short_rings import ShortRingPricer, short_cycles
 from design.search.heuristics.reinsertion import reinserted
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
 
@@ -42,17 +44,21 @@ def prices(problem, seed):
     return cost, 3 * dual_value, chance.random(spans) < 0.1
 
 
-@pytest.mark.parametrize("limits", LIMITS, ids=["none", "hops", "km", "deadline"])
-@pytest.mark.parametrize("seed", range(4))
-def test_exact_pricing_finds_the_best_ratio_and_when_hurried_a_safe_one(seed, limits):
-    problem = problem_for(seed, **limits)
-    cost, dual_value, barred = prices(problem, seed)
+def best_ratio(problem, cost, dual_value, barred):
     rings = all_rings(problem.rules, 10_000)
     cycles, spans = (
         problem.rules.cycles(rings[~rings[:, barred].any(axis=1)])["relation"],
         np.arange(len(barred)),
     )
-    best = (cost[spans, cycles].sum(axis=1) / np.maximum(1e-9, dual_value[spans, cycles].sum(axis=1))).min()
+    return (cost[spans, cycles].sum(axis=1) / np.maximum(1e-9, dual_value[spans, cycles].sum(axis=1))).min()
+
+
+@pytest.mark.parametrize("limits", LIMITS, ids=["none", "hops", "km", "deadline"])
+@pytest.mark.parametrize("seed", range(4))
+def test_exact_pricing_finds_the_best_ratio_and_when_hurried_a_safe_one(seed, limits):
+    problem = problem_for(seed, **limits)
+    cost, dual_value, barred = prices(problem, seed)
+    best = best_ratio(problem, cost, dual_value, barred)
     assert best < 1
 
     def scale(branching_s):
@@ -68,17 +74,41 @@ def test_exact_pricing_finds_the_best_ratio_and_when_hurried_a_safe_one(seed, li
 
 @pytest.mark.parametrize("limits", LIMITS, ids=["none", "hops", "km", "deadline"])
 @pytest.mark.parametrize("seed", range(4))
-def test_walkers_reach_only_allowed_simple_cycles(seed, limits):
+def test_walkers_reach_only_allowed_simple_cycles_that_are_no_dearer(seed, limits):
     problem = problem_for(seed, **limits)
     cost, dual_value, barred = prices(problem, seed)
     allowed = all_rings(problem.rules, 10_000)
     starts = allowed[:20]
     table = np.tile(cost - dual_value, (len(starts), 1, 1))
-    reached = TabuPricer(problem.rules, barred[None]).search(
+    reached = Annealer(problem.rules, barred[None]).search(
         starts, table, np.random.default_rng(0), 10, Clock(600)
     )
     assert {each.tobytes() for each in reached} <= {each.tobytes() for each in allowed}
-    assert (reached != starts).any()
+    before, after = (
+        table[0, np.arange(len(barred)), problem.rules.cycles(rings)["relation"]].sum(axis=1)
+        for rings in (starts, reached)
+    )
+    assert (after <= before + 1e-6).all()
+    assert after.sum() < before.sum()
+
+
+@pytest.mark.parametrize("limit_ms", [19, 21, 24])
+@pytest.mark.parametrize("seed", range(4))
+def test_short_and_long_rings_between_them_give_a_safe_ratio(seed, limit_ms):
+    problem = problem_for(seed, max_recovery_ms=limit_ms, timing=SLOW_TUNING)
+    cost, dual_value, barred = prices(problem, seed)
+    pricer = ShortRingPricer(problem.rules, cost, False, short_cycles(problem.rules, Clock(600)))
+    scale = pricer.price(dual_value, barred, 1, Clock(600), Clock(600)).scale
+    assert scale == pytest.approx(min(1, best_ratio(problem, cost, dual_value, barred)))
+
+
+def test_a_band_of_many_wavelengths_is_charged_for_all_their_channels():
+    net = network(ring("ABC"), [("A", "B", 1)], wavelengths=5, fibers=2)
+    problem = formulate(net, DesignOptions()).problem
+    working = fibers.first_fit(problem)[0]
+    model = state_model(problem, working, np.array([0, 1, 1, 1, 1]))
+    columns = Columns(problem, working, model, CyclePool(problem.rules))
+    assert columns.channels.tolist() == [[1, 2, 2], [8, 8, 8]]
 
 
 @pytest.mark.parametrize("architecture", [NET_VWP, VWP_CYCLES], ids=str)

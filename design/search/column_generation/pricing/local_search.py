@@ -32,7 +32,9 @@ def equipped(
 
     def consider(sites: Bools | None) -> None:
         cycles, offers = rules.equip(rings, sites, arcs=arcs)
-        priority = prices.arc_value[bands, :, None] + 1e-3 * random.random(offers.usable.shape)
+        noise = random.random(offers.usable.shape)
+        second = offers.usable[:, :, ::-1] & (noise < noise[:, :, ::-1])
+        priority = np.take_along_axis(prices.arc_value[bands], second.view(np.int8), axis=2) + 1e-3 * noise
         cycles, offers = without_conflicts(rules, cycles, offers, priority)
         reduced: Floats = np.subtract(*prices.of(prices.places.relations(cycles, bands, offers), bands))
         better = reduced < least + 1e-9
@@ -40,6 +42,8 @@ def equipped(
 
     consider(sites)
     if not rules.regenerates:
+        for _ in range(min(steps, _STARTS)):  # which of a span's arcs counts as its first is left to chance
+            consider(None)
         return best
     for start in range(_STARTS):
         # Closer sites leave more of the reach to lightpaths that are not converted.

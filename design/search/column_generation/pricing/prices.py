@@ -7,7 +7,7 @@ import numpy as np
 
 from design.graph.cycles import CycleRules
 from design.graph.indexed import Floats, Ints
-from design.graph.relations import NO_ARCS, ON_RING, RELATION_COUNT, USES
+from design.graph.relations import NO_ARCS, ON_RING, RELATION_COUNT, SINGLE_ARCS, STRADDLING, USES
 from design.ilp.places import Places
 
 NEGATIVE = -1e-6  # reduced costs above this are rounding error
@@ -35,10 +35,9 @@ class CyclePrices:
 
     @cached_property
     def arc_value(self) -> Floats:
-        """What one arc is paid, by band and span."""
+        """What a first arc is paid, and a second, by band and span."""
         paid = self.places.by_span(self.dual_value, _MATCHING)
-        value: Floats = paid[:, :, ON_RING] - paid[:, :, NO_ARCS[ON_RING]]
-        return value
+        return np.diff(paid[:, :, [NO_ARCS[STRADDLING], SINGLE_ARCS[STRADDLING], STRADDLING]])
 
     def estimated(self, reduced: Floats) -> Floats:
         """Reduced costs by band, span and relation that allow for the regenerators which a ring will need."""
