@@ -13,7 +13,7 @@ from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import listed_pool
 from design.search.column_generation.master import Master
-from design.search.exact.configurations import ConfigurationSearch
+from design.search.exact.joint_packings import JointPackings
 from design.search.heuristics import greedy
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
 from design.search.heuristics.regeneration import regenerated
@@ -23,10 +23,8 @@ from design.search.incumbent import Incumbent
 from design.search.strategy import Strategy, is_large
 
 _TINY = 3_000  # variables, with which the model as printed is solved at once
-_MOST_FIBERS_FOR_CONFIGURATIONS = 2  # with more, a configuration is nearly as hard as the whole
-_MOST_ROUTES_FOR_CONFIGURATIONS = 400
-_DIVES = 6
-_CONFIGURATION_NODES = 200
+_MOST_FIBERS_FOR_PACKINGS = 2  # with more, one wavelength is nearly as hard as the whole
+_MOST_ROUTES_FOR_PACKINGS = 400
 _MOST_ROUTE_VARIABLES = 300_000
 
 
@@ -43,9 +41,9 @@ def search_joint(
     route_variables = len(problem.routes) * problem.wavelengths
     too_large = problem.working_has_wavelengths and route_variables > _MOST_ROUTE_VARIABLES
     matter = problem.architecture.wavelengths_matter
-    start = None
+    pooled = start = None
     if problem.working_has_wavelengths:
-        start = strategy.pooled(incumbent, None, clock.share(0.2 if matter else 0.5), quick=matter)
+        pooled, start = strategy.pooled(incumbent, None, clock.share(0.2 if matter else 0.5), quick=matter)
     if start is not None and matter and is_large(problem) and not incumbent.settled:
         incumbent.announce("matching wavelengths")
         start = matched(problem, start, clock.share(0.4))
@@ -53,7 +51,7 @@ def search_joint(
     if start is not None and not problem.architecture.converts:
         for solution in (start, start.with_copies(0 * start.copies)):
             incumbent.offer(reinserted(problem, solution, clock.share(0.2)))
-    if matter and problem.rules.regenerates and not pool.complete and _has_few_configurations(problem):
+    if matter and problem.rules.regenerates and not pool.complete and _has_few_packings(problem):
         start = _reach_added(strategy, incumbent, clock.share(0.6)) or start
     if working is not None:
         fixed = Incumbent(problem, incumbent.gap, restricts=incumbent)
@@ -62,9 +60,11 @@ def search_joint(
     if not problem.working_has_wavelengths or (pool.complete and variables <= _TINY):
         strategy.solve(incumbent, None, clock)
         return
-    if pool.complete and _has_few_configurations(problem):
-        _search_configurations(strategy, incumbent, clock.share(0.85 if matter else 0.3))
-    elif matter and not incumbent.settled:
+    if incumbent.settled:
+        return
+    if pool.complete and _has_few_packings(problem):
+        JointPackings(incumbent, pool, strategy.solver, pooled).search(clock.share(0.85 if matter else 0.3))
+    elif matter:
         incumbent.announce("proving a bound")
         master = Master(
             Columns(
@@ -86,10 +86,9 @@ def search_joint(
         strategy.solve(incumbent, None, clock)
 
 
-def _has_few_configurations(problem: Problem) -> bool:
+def _has_few_packings(problem: Problem) -> bool:
     few = (
-        problem.fibers.max() <= _MOST_FIBERS_FOR_CONFIGURATIONS
-        and len(problem.routes) <= _MOST_ROUTES_FOR_CONFIGURATIONS
+        problem.fibers.max() <= _MOST_FIBERS_FOR_PACKINGS and len(problem.routes) <= _MOST_ROUTES_FOR_PACKINGS
     )
     return bool(few and problem.cycles_have_wavelengths and not problem.kept)
 
@@ -105,27 +104,9 @@ def _reach_added(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> Solu
         listed_pool(plain, rings, clock),
     )
     if pool.complete:
-        _search_configurations(replace(strategy, pool=pool), relaxed, clock.share(0.9))
+        JointPackings(relaxed, pool, strategy.solver, None).search(clock.share(0.9))
     if relaxed.solution is None:
         return None
     solution = regenerated(problem, relaxed.solution, clock)
     incumbent.offer(greedy.complete(problem, solution, clock))
     return solution
-
-
-def _search_configurations(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:
-    if incumbent.settled:
-        return
-    configurations, fruitless, attempt = ConfigurationSearch(incumbent, strategy.pool), 0, 0
-    while fruitless < _DIVES and not incumbent.settled and not clock.expired:
-        before = incumbent.cost
-        incumbent.announce("combining wavelengths")
-        if (solution := configurations.dive(clock, attempt)) is not None:
-            incumbent.offer(greedy.complete(incumbent.problem, solution, clock))
-        if (kernel := configurations.kernel(clock)) is not None:
-            kernel.search(incumbent, strategy.solver, clock.share(0.3), _CONFIGURATION_NODES)
-        if attempt == 0:
-            incumbent.announce("proving a bound")
-            configurations.prove_bound(clock.share(0.8))
-            clock = clock.share(0.5)  # neighbourhood search gains more, once the first dives are done
-        fruitless, attempt = 0 if incumbent.cost < before else fruitless + 1, attempt + 1

@@ -67,8 +67,8 @@ class Strategy:
 
     def pooled(
         self, incumbent: Incumbent, working: WorkingLayer | None, clock: Clock, quick: bool
-    ) -> Solution | None:
-        """Solve the problem without wavelengths, for a bound and for solutions that may then take wavelengths."""
+    ) -> tuple[Solution | None, Solution | None]:
+        """Solve the problem without wavelengths, for a bound. Its solution is returned as it is, and coloured."""
         problem = incumbent.problem
         relaxed = Incumbent(problem.pooled(), incumbent.gap, relaxes=incumbent)
         solution = None
@@ -78,7 +78,7 @@ class Strategy:
             if relaxed.solution is not None and relaxed.cost < incumbent.cost:
                 solution = coloured(problem, relaxed.solution, working, clock)
                 incumbent.offer(greedy.complete(problem, solution, clock))
-        return solution
+        return relaxed.solution, solution
 
     def solve(
         self, incumbent: Incumbent, working: WorkingLayer | None, clock: Clock, quick: bool = False

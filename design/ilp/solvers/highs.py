@@ -117,6 +117,11 @@ class LinearSession:
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
 
+    def set_row_lower(self, lower: Floats) -> None:
+        """Every row then has this lower bound, and no upper one."""
+        self._highs.changeRowsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, lower + np.inf)
+        self._strategy = _DUAL_SIMPLEX
+
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
         self.lower[columns], self._strategy = lower, _DUAL_SIMPLEX

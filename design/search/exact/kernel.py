@@ -31,13 +31,17 @@ _LARGEST = 60_000
 
 @dataclass(frozen=True)
 class Kernel:
-    """Columns by key. No design that needs a column beyond these costs less than `beyond`."""
+    """Columns by key. No design that needs a column beyond these costs less than `beyond`.
+
+    The program of a `relaxed` one leaves so much open that only its last solution is worth finishing.
+    """
 
     lp_value: float
     entry_cost: Floats
     program: Callable[[Ints], Program]
-    solution: Callable[[Floats, Ints], Solution]
+    solution: Callable[[Floats, Ints], Solution | None]
     beyond: float
+    relaxed: bool = False
 
     @classmethod
     def of(
@@ -102,7 +106,7 @@ class Kernel:
             cutoff=incumbent.cost - max(0.9 * incumbent.problem.cost_step, incumbent.tolerance / 2),
             tolerance=max(1e-6, 0.9 * incumbent.margin(incumbent.bound)),
             most_nodes=most_nodes,
-            on_solution=offer,
+            on_solution=None if self.relaxed else offer,
         )
         answer = solver(self.program(keys), request)
         if answer.values is not None:

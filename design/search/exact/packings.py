@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from design.graph.cycles import rings_of
-from design.graph.indexed import Floats, membership
+from design.graph.indexed import Bools, Floats, Ints
 from design.ilp.model import EVERY_BAND
 from design.ilp.solvers.clock import Clock
 from design.ilp.solvers.highs import LinearSession
@@ -27,8 +27,7 @@ from design.search.incumbent import Incumbent
 _FIRST_SIZE = 1_000
 _MOST_PACKINGS = 40_000
 _MOST_PAIRS = 20_000_000
-
-Packing = tuple[int, ...]  # cycles, by their numbers in the pool
+_PAIRS_AT_ONCE = 2_000_000
 
 
 def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock: Clock) -> Iterator[Kernel]:
@@ -39,11 +38,16 @@ def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock
     reduced = (kernel.entry_cost - kernel.lp_value).reshape(-1, len(links))
     uses = rings_of(columns.pool.cycles[: len(reduced)]).astype(np.float32)
     for ceiling in kernel.ceilings(incumbent, _FIRST_SIZE):
-        packings: list[list[Packing]] = []
+        packings: list[sparse.csr_array] = []
         for bands in columns.alike:
-            room, most = columns.problem.fibers - links[bands[0]], _MOST_PACKINGS - sum(map(len, packings))
+            room, most = (
+                columns.problem.fibers - links[bands[0]],
+                _MOST_PACKINGS - sum(each.shape[0] for each in packings),
+            )
             # The duals of alike wavelengths can be swapped, so their mean is as good as any one.
-            found = _packings(uses, reduced[:, bands].mean(axis=1), room, ceiling - kernel.lp_value, most)
+            found = fitting_packings(
+                uses, reduced[:, bands].mean(axis=1), room, ceiling - kernel.lp_value, most, _MOST_PAIRS
+            )
             if found is None or clock.expired:
                 return
             packings.append(found)
@@ -55,28 +59,53 @@ def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock
             incumbent.prove(beyond)
 
 
-def _packings(uses: Floats, reduced: Floats, room: Floats, budget: float, most: int) -> list[Packing] | None:
-    """Every multiset of cycles that fits the room, with reduced costs that sum to less than the budget."""
-    cycles = np.flatnonzero(reduced < budget)
-    uses, reduced = uses[cycles], reduced[cycles]
-    found: list[Packing] = [()]
-    members, spent = np.zeros((1, 0), dtype=np.int64), np.zeros(1)
-    left: Floats = room[None, :].astype(np.float32)
-    while len(members):
-        if len(members) * len(cycles) > _MOST_PAIRS:
+def fitting_packings(
+    uses: Floats, reduced: Floats, room: Floats, budget: float, most: int, most_pairs: int
+) -> sparse.csr_array | None:
+    """By packing and cycle, every multiset that fits the room, with reduced costs that sum to less than the budget.
+
+    None if there are more than `most`, or too many pairs of a packing and a further cycle would have to be tried.
+    """
+    cycles = np.flatnonzero((reduced < budget) & (uses <= room).all(axis=1))
+    levels: list[Ints] = [np.zeros((1, 0), dtype=np.int64), cycles[:, None]]
+    bits, elder = _bits(uses), 0 * cycles
+    left, spent = (room - uses[cycles]).astype(np.float32), reduced[cycles]
+    while len(members := levels[-1]):
+        # A packing can take only the last cycle of one that has the same cycles before it, as in Apriori.
+        tries, full = np.searchsorted(elder, elder, "right") - np.arange(len(elder)), _bits(left < 1)
+        if tries.sum() > most_pairs or members.shape[1] > 32:
             return None
-        in_order = members.max(axis=1, initial=0)[:, None] <= np.arange(len(cycles))
-        fits = (left < 1).astype(np.float32) @ uses.T == 0
-        parent, added = np.nonzero(in_order & fits & (reduced < (budget - spent)[:, None]))
-        if len(found) + len(parent) > most or members.shape[1] > 32:
-            return None
-        members = np.column_stack([members[parent], added])
-        spent, left = spent[parent] + reduced[added], left[parent] - uses[added]
-        found += map(tuple, cycles[members].tolist())
-    return found
+        most, pairs = most - len(members), []
+        for rows in np.split(
+            np.arange(len(tries)), np.flatnonzero(np.diff(np.cumsum(tries) // _PAIRS_AT_ONCE)) + 1
+        ):
+            parent = np.repeat(rows, tries[rows])
+            added = members[
+                parent
+                + np.arange(len(parent))
+                - np.repeat(np.cumsum(tries[rows]) - tries[rows], tries[rows]),
+                -1,
+            ]
+            fits = ~(full[parent] & bits[added]).any(axis=1) & (spent[parent] + reduced[added] < budget)
+            pairs.append(np.array([parent[fits], added[fits]]))
+            if sum(each.shape[1] for each in pairs) > most:
+                return None
+        elder, added = np.hstack(pairs)
+        levels.append(np.column_stack([members[elder], added]))
+        spent, left = spent[elder] + reduced[added], left[elder] - uses[added]
+    starts = np.cumsum(np.concatenate([[0], *(np.full(len(level), level.shape[1]) for level in levels)]))
+    cycle = np.concatenate([level.ravel() for level in levels])
+    return sparse.csr_array((np.ones(len(cycle), dtype=np.int8), cycle, starts), (len(starts) - 1, len(uses)))
 
 
-def _program(columns: Columns, packings: list[list[Packing]]) -> tuple[Program, int]:
+def _bits(marked: Floats | Bools) -> Ints:
+    words: Ints = np.packbits(np.pad(marked > 0, ((0, 0), (0, -marked.shape[1] % 64))), axis=1).view(
+        np.uint64
+    )
+    return words
+
+
+def _program(columns: Columns, packings: list[sparse.csr_array]) -> tuple[Program, int]:
     """The model's tying rows over the packings, with one packing for each wavelength; and where they begin."""
     model, alike = columns.model.without_artificials(), columns.alike
     nothing = np.zeros(len(model.row_band))
@@ -84,28 +113,22 @@ def _program(columns: Columns, packings: list[list[Packing]]) -> tuple[Program, 
     counts = np.array([len(bands) for bands in alike], dtype=np.float64)
     program = shared.with_rows(sparse.csr_array((len(alike), shared.width)), counts, counts)
     entries, costs, uppers = [], [], [shared.upper]
-    for kind, (bands, found) in enumerate(zip(alike, packings, strict=True)):
-        part, members = model.part(bands[:1], nothing, 0), membership(found, len(columns.pool))
-        cycles = np.unique(members.indices)
+    for kind, (bands, members) in enumerate(zip(alike, packings, strict=True)):
+        part, cycles = model.part(bands[:1], nothing, 0), np.unique(members.indices)
         matrix, cost = part.columns(columns.pool.cycles[cycles], 0 * cycles)
         activity = (matrix @ members[:, cycles].T).toarray()
         counters = part.dependent_values(activity)
         tying = (activity + part.base.matrix @ counters)[part.row_band == EVERY_BAND]
-        entries.append(sparse.csc_array(np.vstack([tying, np.eye(len(alike))[:, [kind] * len(found)]])))
+        entries.append(sparse.csc_array(np.vstack([tying, np.eye(len(alike))[:, [kind] * members.shape[0]]])))
         costs.append(members[:, cycles] @ cost + part.base.cost @ counters)
         uppers.append(np.where(part.artificial @ counters > 0, 0, np.inf))
     program = program.with_columns(sparse.hstack(entries, format="csc"), np.concatenate(costs))
     return replace(program, upper=np.concatenate(uppers)), shared.width
 
 
-def _solution(columns: Columns, packings: list[list[Packing]], copies: Floats) -> Solution:
+def _solution(columns: Columns, packings: list[sparse.csr_array], copies: Floats) -> Solution:
     assert columns.working is not None
-    every = [packing for found in packings for packing in found]
-    chosen = np.repeat(np.arange(len(every)), copies.astype(np.int64))
-    placed = [
-        (cycle, band)
-        for index, band in zip(chosen, np.concatenate(columns.alike), strict=True)
-        for cycle in every[index]
-    ]
-    cycle, band = np.array(placed, dtype=np.int64).reshape(-1, 2).T
-    return Solution(columns.working, columns.pool.cycles[cycle], band, np.ones_like(band))
+    chosen = np.repeat(np.arange(len(copies)), copies.astype(np.int64))
+    placed = sparse.vstack(packings, format="csr")[chosen].tocoo()
+    band = np.concatenate(columns.alike)[placed.row]
+    return Solution(columns.working, columns.pool.cycles[placed.col], band, placed.data.astype(np.int64))
