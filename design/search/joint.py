@@ -18,10 +18,12 @@ from design.search.heuristics import greedy
 from design.search.heuristics.large_neighbourhood import LargeNeighbourhoodSearch
 from design.search.heuristics.regeneration import regenerated
 from design.search.heuristics.reinsertion import reinserted
-from design.search.heuristics.wavelength_matching import matched
+from design.search.heuristics.wavelength_matching import matched, on_few_wavelengths
 from design.search.incumbent import Incumbent
 from design.search.strategy import Strategy, is_large
 
+_REFIT_GAP = 0.01
+_ALTERNATIONS = 3  # that may bring nothing
 _TINY = 3_000  # variables, with which the model as printed is solved at once
 _MOST_FIBERS_FOR_PACKINGS = 2  # with more, one wavelength is nearly as hard as the whole
 _MOST_ROUTES_FOR_PACKINGS = 400
@@ -44,9 +46,10 @@ def search_joint(
     pooled = start = None
     if problem.working_has_wavelengths:
         pooled, start = strategy.pooled(incumbent, None, clock.share(0.2 if matter else 0.5), quick=matter)
-    if start is not None and matter and is_large(problem) and not incumbent.settled:
+    matching = matter and is_large(problem)
+    if start is not None and matching and not incumbent.settled:
         incumbent.announce("matching wavelengths")
-        start = matched(problem, start, clock.share(0.4))
+        start = matched(problem, on_few_wavelengths(problem, start, clock.share(0.1)), clock.share(0.25))
         incumbent.offer(greedy.complete(problem, start, clock))
     if start is not None and not problem.architecture.converts:
         for solution in (start, start.with_copies(0 * start.copies)):
@@ -60,20 +63,13 @@ def search_joint(
     if not problem.working_has_wavelengths or (pool.complete and variables <= _TINY):
         strategy.solve(incumbent, None, clock)
         return
-    if incumbent.settled:
-        return
-    if pool.complete and _has_few_packings(problem):
+    packable = pool.complete and _has_few_packings(problem)
+    if matter and not packable and not incumbent.settled:
+        _prove_one_band(strategy, incumbent, clock.share(0.4))
+    if matching:
+        _alternate(strategy, incumbent, clock.share(0.5 if packable else 0.95))
+    if packable and not incumbent.settled:
         JointPackings(incumbent, pool, strategy.solver, pooled).search(clock.share(0.85 if matter else 0.3))
-    elif matter:
-        incumbent.announce("proving a bound")
-        master = Master(
-            Columns(
-                problem, None, state_model(problem, None, np.zeros(problem.wavelengths, dtype=np.int64)), pool
-            )
-        )
-        generator = ColumnGenerator(master.columns)
-        generator.optimise(master, clock.share(0.2))
-        prove_bound(master, generator, incumbent, clock.share(0.3), exact=True)
     if incumbent.settled or clock.expired or too_large:
         return
     if problem.cycles_have_wavelengths:
@@ -84,6 +80,29 @@ def search_joint(
         )
     if incumbent.solution is None or variables <= 10 * _TINY:
         strategy.solve(incumbent, None, clock)
+
+
+def _prove_one_band(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:
+    """All wavelengths are alike, so the LP is that of one band which holds them all."""
+    incumbent.announce("proving a bound")
+    problem = incumbent.problem
+    model = state_model(problem, None, np.zeros(problem.wavelengths, dtype=np.int64))
+    master = Master(Columns(problem, None, model, strategy.pool))
+    generator = ColumnGenerator(master.columns)
+    generator.optimise(master, clock.share(0.4))
+    prove_bound(master, generator, incumbent, clock, exact=True)
+
+
+def _alternate(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:
+    """Fit new cycles to the lightpaths' wavelengths, then those wavelengths to the cycles, and so on."""
+    problem, solution, fruitless = incumbent.problem, incumbent.solution, 0
+    while solution is not None and fruitless < _ALTERNATIONS and not (incumbent.settled or clock.expired):
+        before, fixed = incumbent.cost, Incumbent(problem, _REFIT_GAP, restricts=incumbent)
+        strategy.solve(fixed, solution.working, clock.share(0.25))
+        incumbent.announce("matching wavelengths")
+        solution = greedy.complete(problem, matched(problem, fixed.solution or solution, clock.share(0.3)), clock)
+        incumbent.offer(solution)
+        fruitless = 0 if incumbent.cost < before else fruitless + 1
 
 
 def _has_few_packings(problem: Problem) -> bool:

@@ -15,11 +15,13 @@ from pcycle.stopwatch import Stopwatch
 
 BAD_USAGE = 2
 INTERRUPTED = 130
+_YOUNG_OBJECTS = 200_000  # between collections; at the default of 700 they slow the imports, and find nothing
 
 
 def main() -> NoReturn:
     """Run the process's command line, and end the process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow start-up, and spin
+    gc.set_threshold(_YOUNG_OBJECTS)
     # Until now the process has only been computing, so its CPU time is its age.
     stopwatch = Stopwatch(already_s=time.process_time())
     try:

@@ -23,14 +23,22 @@ _HEADROOM = 1.08
 _RISE, _OVERBOOKED_RISE, _FADE = 0.1, 0.8, 0.9999
 _OVERBOOKED = 3.0  # what that costs at first, against 1 for a missing arc
 _NOISE = 0.05
+_BYSTANDERS = 0.1  # the share of lightpaths not at fault that may move too, to make room
+
+
+def on_few_wavelengths(problem: Problem, pooled: Solution, clock: Clock) -> Solution:
+    """A start for `matched`. The more cycles each wavelength has, the likelier that they cover a whole route."""
+    state = Evaluation(problem, pooled)
+    needed = _HEADROOM * ((state.links + state.spare).sum(axis=0) / problem.fibers).max()
+    count = problem.wavelengths if problem.kept else min(problem.wavelengths, 1 + math.ceil(needed))
+    return coloured(problem, pooled, None, clock, wavelengths=count)
 
 
 def matched(problem: Problem, solution: Solution, clock: Clock) -> Solution:
-    """It keeps to few wavelengths: the more cycles each has, the likelier that they cover a whole route."""
-    state = Evaluation(problem, solution)
-    needed = _HEADROOM * ((state.links + state.spare).sum(axis=0) / problem.fibers).max()
-    count = problem.wavelengths if problem.kept else min(problem.wavelengths, 1 + math.ceil(needed))
-    best = solution = coloured(problem, solution, None, clock.share(0.2), wavelengths=count)
+    """It keeps to the wavelengths up to the highest that is in use."""
+    best = solution = solution.one_by_one()
+    highest = max(solution.wavelength.max(initial=0), solution.working.wavelength.max())
+    count = problem.wavelengths if problem.kept else 1 + int(highest)
     search, least, last_gain = _Search(problem, solution, count), math.inf, 0
     while least and search.step < last_gain + PATIENCE and not clock.expired:
         unmatched = np.maximum(0, -search.arcs).sum(axis=1).astype(np.int64)
@@ -57,6 +65,7 @@ class _Search:
         self.step = 0
         self._routes = problem.route_spans[solution.working.route].astype(np.float32)
         self._spans = np.split(self._routes.indices, self._routes.indptr[1:-1])
+        self._owner = self._routes.tocoo().row
         self._offers, self._uses = (table[relations].astype(np.float32) for table in (ARCS, USES))
         self._missing, self._overbooked = np.ones_like(self.arcs), np.full_like(self.arcs, _OVERBOOKED)
         self._tabu_until = np.zeros((len(self.of_lightpath), count), dtype=np.int32)
@@ -75,18 +84,21 @@ class _Search:
             price += (least - price) * (1 - _FADE)
 
     def _move_lightpaths(self) -> None:
-        """The best moves, as long as no two touch one wavelength."""
-        lightpath, random = np.arange(len(self.of_lightpath)), self._random
-        entering = self._routes @ (self._missing * (self.arcs <= 0) + self._overbooked * (self.room <= 0))
-        leaving = self._routes @ (self._missing * (self.arcs < 0) + self._overbooked * (self.room < 0))
-        entering[self._tabu_until > self.step] = entering[lightpath, self.of_lightpath] = np.inf
+        """The best moves of those at fault, and of a few others, as long as no two touch one wavelength."""
+        random, routes = self._random, self._routes
+        faults = self._missing * (self.arcs < 0) + self._overbooked * (self.room < 0)
+        leaving = np.bincount(self._owner, faults[routes.indices, self.of_lightpath[self._owner]])
+        chosen = np.flatnonzero((leaving > 0) | (random.random(len(leaving)) < _BYSTANDERS))
+        entering = routes[chosen] @ (self._missing * (self.arcs <= 0) + self._overbooked * (self.room <= 0))
+        entering[self._tabu_until[chosen] > self.step] = np.inf
+        entering[np.arange(len(chosen)), self.of_lightpath[chosen]] = np.inf
         entering += _NOISE * random.random(entering.shape[1], dtype=np.float32)
-        target = entering.argmin(axis=1)
-        change = entering[lightpath, target] - leaving[lightpath, self.of_lightpath]
+        change = entering.min(axis=1) - leaving[chosen]
         movers = np.flatnonzero(change < _NOISE)
+        movers = movers[np.argsort(change[movers] + _NOISE * random.random(len(movers)))][:40]
         touched: set[int] = set()
-        for mover in movers[np.argsort(change[movers] + _NOISE * random.random(len(movers)))][:40].tolist():
-            old, new, spans = int(self.of_lightpath[mover]), int(target[mover]), self._spans[mover]
+        for mover, new in zip(chosen[movers].tolist(), entering[movers].argmin(axis=1).tolist(), strict=True):
+            old, spans = int(self.of_lightpath[mover]), self._spans[mover]
             if touched.isdisjoint((old, new)):
                 touched |= {old, new}
                 for table in (self.arcs, self.room):

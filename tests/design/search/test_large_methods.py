@@ -20,7 +20,6 @@ from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import listed_pool
 from design.search.heuristics import greedy, row_weighting, wavelength_matching
-from design.search.heuristics.colouring import coloured
 from design.search.incumbent import Incumbent
 from tests.design.networks import SLOW_TUNING, random_network
 from tests.design.test_against_brute_force import (
@@ -95,7 +94,8 @@ def test_matching_wavelengths_shrinks_the_pools_of_a_joint_design(seed, monkeypa
     pooled = problem.pooled()
     start = greedy.complete(pooled, Solution.unprotected(pooled.shortest_routes(), pooled.rules), clock)
     monkeypatch.setattr(wavelength_matching, "PATIENCE", 300)
-    plain = Evaluation(problem, coloured(problem, start, None, clock))
-    matched = Evaluation(problem, wavelength_matching.matched(problem, start, clock))
+    few = wavelength_matching.on_few_wavelengths(problem, start, clock)
+    plain = Evaluation(problem, few)
+    matched = Evaluation(problem, wavelength_matching.matched(problem, few, clock))
     assert matched.pools.sum() < plain.pools.sum()
     assert matched.cost == pytest.approx(plain.cost - problem.alpha * (plain.pools - matched.pools).sum())
