@@ -100,7 +100,9 @@ def _alternate(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:
         before, fixed = incumbent.cost, Incumbent(problem, _REFIT_GAP, restricts=incumbent)
         strategy.solve(fixed, solution.working, clock.share(0.25))
         incumbent.announce("matching wavelengths")
-        solution = greedy.complete(problem, matched(problem, fixed.solution or solution, clock.share(0.3)), clock)
+        solution = greedy.complete(
+            problem, matched(problem, fixed.solution or solution, clock.share(0.3)), clock
+        )
         incumbent.offer(solution)
         fruitless = 0 if incumbent.cost < before else fruitless + 1
 

@@ -25,7 +25,7 @@ from design.search.heuristics.row_weighting import RowWeighting
 from design.search.incumbent import Incumbent
 
 _KERNEL_NODES = 1000
-PATIENCE = 200
+PATIENCE, _BRIEF_PATIENCE = 200, 10  # rounds of neighbourhood search that may bring nothing
 _ROUGH_GAIN = 2e-3
 _FIRST_CYCLES, _MOST_CYCLES = 10_000, 60_000  # to enumerate, where each ring is many cycles
 _MOST_ROWS_FOR_KERNEL = 3_000  # with more, the solver spends the whole time limit on its first node
@@ -139,19 +139,26 @@ class Strategy:
     ) -> None:
         """Small kernels, then local search, then kernels with all the time that is left."""
         incumbent.announce("improving")
-        columns, kernels, small = master.columns, Kernels(master), False
+        columns, kernels, patience = master.columns, Kernels(master), PATIENCE
         if master.first_order:
             columns = replace(columns, model=state_model(columns.problem, columns.working))
         else:
             master.optimise(clock.share(0.3))
             kernel = kernels.next(incumbent, _FIRST_CYCLES, clock.share(0.2))
-            if small := len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL:
-                self._search_small_kernels(columns, kernel, incumbent, clock.share(0.5))
+            if len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL:
+                listed = self.pool.rings is not None  # only then can the last kernel prove anything
+                if (
+                    self._search_small_kernels(
+                        columns, kernel, incumbent, clock.share(0.5 if listed else 0.1)
+                    )
+                    or listed
+                ):
+                    patience = _BRIEF_PATIENCE
         if not (columns.working is None or columns.problem.architecture.converts or self.pool.complete):
             RowWeighting(columns, generator, incumbent).improve(solution, clock)
         elif columns.model.band.max(initial=0) < columns.model.bands:
             search = LargeNeighbourhoodSearch(columns, generator, self.solver, incumbent)
-            search.improve(solution, clock, 10 if small else PATIENCE)
+            search.improve(solution, clock, patience)
         if not (master.first_order or incumbent.settled):
             incumbent.announce("closing the gap")
             kernel = kernels.next(incumbent, _MOST_CYCLES, clock.share(0.4))
@@ -159,11 +166,12 @@ class Strategy:
 
     def _search_small_kernels(
         self, columns: Columns, kernel: Kernel, incumbent: Incumbent, clock: Clock
-    ) -> None:
+    ) -> bool:
+        """False if one of them could not be finished."""
         for packed in packed_kernels(columns, kernel, incumbent, clock):
             if not packed.search(incumbent, self.solver, clock, _KERNEL_NODES):
-                return
-        kernel.search(incumbent, self.solver, clock, _KERNEL_NODES)
+                return False
+        return kernel.search(incumbent, self.solver, clock, _KERNEL_NODES)
 
 
 def _round(master: Master, generator: ColumnGenerator, incumbent: Incumbent, clock: Clock) -> Solution:

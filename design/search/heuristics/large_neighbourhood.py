@@ -23,8 +23,10 @@ from design.search.column_generation.master import Master
 from design.search.incumbent import Incumbent
 from design.search.threads import AT_ONCE
 
-_KERNEL = 250
-_MOST_NODES = 50
+# The columns and the branch-and-bound nodes of a repair. One band has few rows, so its nodes are cheap, and it soon
+# comes to a local optimum, from which another kind of repair may lead on.
+_EFFORT, _ONE_BAND_EFFORTS = (250, 50), [(60, 500), (120, 150), (250, 50)]
+_ROUNDS_PER_EFFORT = 5
 _CYCLES_PER_SIZE = 4
 
 
@@ -70,7 +72,7 @@ class LargeNeighbourhoodSearch:
             while fruitless < patience and not incumbent.settled and not clock.expired:
                 before = self._score(solution)
                 subproblems = [self._destroy(solution, bands) for bands in self._choose_bands()]
-                answers = [threads.submit(self._prepare(subproblem, clock)) for subproblem in subproblems]
+                answers = [threads.submit(self._prepare(each, fruitless, clock)) for each in subproblems]
                 for subproblem, answer in zip(subproblems, answers, strict=True):
                     repair, finished = answer.result()
                     self._size = max(2.0, min(self._size * (1.03 if finished else 0.85), 40.0))
@@ -130,17 +132,22 @@ class LargeNeighbourhoodSearch:
         part = model.part(bands, program.matrix @ values, float(program.cost @ values))
         return Subproblem(bands, replace(columns, model=part), removed, kept)
 
-    def _prepare(self, subproblem: Subproblem, clock: Clock) -> Callable[[], tuple[Solution | None, bool]]:
+    def _prepare(
+        self, subproblem: Subproblem, fruitless: int, clock: Clock
+    ) -> Callable[[], tuple[Solution | None, bool]]:
         """Choose the subproblem's columns here, since that changes the pool. The integer program can run anywhere."""
         columns = subproblem.columns
         master, current = Master(columns), columns.keys_of(subproblem.removed)
         master.add(current)
         self._generator.optimise(master, clock, patience=1, gain=0.01)
         reduced = master.reduced_costs().ravel()
-        best = np.argsort(reduced, kind="stable")[:_KERNEL]
+        size, nodes = _EFFORT
+        if self._columns.model.bands == 1:
+            size, nodes = _ONE_BAND_EFFORTS[fruitless // _ROUNDS_PER_EFFORT % len(_ONE_BAND_EFFORTS)]
+        best = np.argsort(reduced, kind="stable")[:size]
         keys = np.union1d(best[reduced[best] < columns.model.penalty], current)
         program = columns.program(keys)
-        request = SolveRequest(clock, columns.start(subproblem.removed, keys), most_nodes=_MOST_NODES)
+        request = SolveRequest(clock, columns.start(subproblem.removed, keys), most_nodes=nodes)
 
         def solve() -> tuple[Solution | None, bool]:
             answer = self._solver(program, request)
