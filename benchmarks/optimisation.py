@@ -63,7 +63,7 @@ CASES = [
         for alpha, optimum in optima.items()
     ),
     Case("cost239 --joint --arch netWP --gap 0", 300, 0, 194_320),
-    Case("cost239 --joint --arch wWPpWPaR --alpha 100 --gap 0", 300, 0, 102_080),
+    Case("cost239 --joint --arch wWPpWPaR --alpha 100 --gap 0", 300, 0, 101_890),
     Case("cost239 --joint --arch wWPpWPaR --alpha 500", 120, 0.02, 194_320),
     Case("cost239 --joint --arch wWPpWPaF", 120, 0.02),
     Case("cost239 --joint --arch wWPpVWP", 120, 0.02),

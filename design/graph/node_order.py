@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from design.graph.indexed import Graph
 
-_BEAM = 100
+_MOST_BEAM = 300
 
 
 class _Prefix(NamedTuple):
@@ -21,6 +21,9 @@ def narrow_order(graph: Graph, most_estimate: int) -> tuple[int, ...] | None:
     """By beam search. Its estimate is the sum, over its frontiers, of four states for each node; None if too high."""
     adjacent = [sum({1 << far for _, far in neighbours}) for neighbours in graph.neighbours]
     beam, everything = [_Prefix(0, 0, 0, (), ())], (1 << graph.node_count) - 1
+    width = min(
+        _MOST_BEAM, 10 + graph.node_count**2 // 60
+    )  # the larger the diagram, the more a good order saves
     for _ in adjacent:
         reached = {}
         for estimate, done, beside, frontier, order in beam:
@@ -35,7 +38,7 @@ def narrow_order(graph: Graph, most_estimate: int) -> tuple[int, ...] | None:
         ranked = sorted(
             reached.values(), key=lambda each: (len(each.frontier), each.beside.bit_count(), each.estimate)
         )
-        beam = sorted(ranked[: min(_BEAM, graph.node_count)])
+        beam = sorted(ranked[:width])
         if beam[0].estimate > most_estimate:
             return None
     return beam[0].order

@@ -23,7 +23,7 @@ _UNFINISHED = int("d" * _PLACES, 16)  # the bits that are set only at a node whi
 _MEMORIES = range(_PLACES, _PLACES + 4)  # places that hold one span's relation until its partner is decided
 _CLOSED = 1 << 4 * _MEMORIES.stop
 _DEAD = -1
-_MOST_ESTIMATE = 8  # an order's estimated size can be this many times the true one
+_MOST_ESTIMATE = 3  # an order's estimated size can be this many times the true one
 
 
 class Layer(NamedTuple):

@@ -93,25 +93,30 @@ class Strategy:
             if incumbent.settled or clock.expired:
                 return
             incumbent.announce("solving the LP")
+            branch = problem.graph.span_count <= _MOST_SPANS_TO_BRANCH or clock.left_s > _LEAST_S_TO_BRANCH
+            # Branch and cut needs the simplex method's duals, and gains more than the integer search would.
+            hurry = first_order and branch and not (quick or pool.prices_at_once)
+            steps = (
+                clock.share(0.5) if hurry or (first_order and self._separable(problem, working)) else clock
+            )
             master = self._master(incumbent, working, first_order, master)
             generator = ColumnGenerator(master.columns)
-            generator.optimise(master, clock.share(0.5), gain=_ROUGH_GAIN if quick and large else TAIL_GAIN)
+            generator.optimise(master, steps.share(0.5), gain=_ROUGH_GAIN if quick and large else TAIL_GAIN)
             if not len(master.lp.duals):
                 return
-            solution = _round(master, generator, incumbent, clock.share(0.8 if quick else 0.4))
+            solution = _round(master, generator, incumbent, steps.share(0.8 if quick or hurry else 0.4))
             if incumbent.settled:
                 return
             incumbent.announce("proving a bound")
-            branch = problem.graph.span_count <= _MOST_SPANS_TO_BRANCH or clock.left_s > _LEAST_S_TO_BRANCH
-            # Branch and cut needs the simplex method's duals, and gains more than the integer search would.
-            hurry = first_order and branch and not pool.prices_at_once
-            prove_bound(
-                master, generator, incumbent, clock.share(0.1 if hurry else 0.65), branch and not quick
-            )
+            prove_bound(master, generator, incumbent, steps.share(0.65), branch and not quick)
             if quick:
                 return
             if not (hurry or incumbent.settled):
                 self._search_integers(master, generator, solution, incumbent, clock)
+
+    def _separable(self, problem: Problem, working: WorkingLayer | None) -> bool:
+        """Whether each wavelength stands alone, and needs new cycles more than it needs the LP."""
+        return not (working is None or problem.architecture.converts or self.pool.complete)
 
     def _master(
         self, incumbent: Incumbent, working: WorkingLayer | None, first_order: bool, before: Master | None
@@ -147,14 +152,10 @@ class Strategy:
             kernel = kernels.next(incumbent, _FIRST_CYCLES, clock.share(0.2))
             if len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL:
                 listed = self.pool.rings is not None  # only then can the last kernel prove anything
-                if (
-                    self._search_small_kernels(
-                        columns, kernel, incumbent, clock.share(0.5 if listed else 0.1)
-                    )
-                    or listed
-                ):
+                brief = clock.share(0.5 if listed else 0.1)
+                if self._search_small_kernels(columns, kernel, incumbent, brief) or listed:
                     patience = _BRIEF_PATIENCE
-        if not (columns.working is None or columns.problem.architecture.converts or self.pool.complete):
+        if self._separable(columns.problem, columns.working):
             RowWeighting(columns, generator, incumbent).improve(solution, clock)
         elif columns.model.band.max(initial=0) < columns.model.bands:
             search = LargeNeighbourhoodSearch(columns, generator, self.solver, incumbent)

@@ -13,7 +13,9 @@ import numpy as np
 from design.graph.cycles import Cycles
 from design.graph.indexed import Floats
 from design.graph.relations import STRADDLING_ONLY
+from design.ilp.model import EVERY_BAND
 from design.ilp.solvers.clock import Clock
+from design.search.column_generation.columns import Columns
 from design.search.column_generation.cut_bound import cut_bound
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import enumeration
@@ -85,7 +87,7 @@ def _bound_by_pricing(
         scales = (
             _enumerated_scales(master, clock) if listed else _safe_scales(master, pricers, ceiling, clock)
         )
-        bound = max(bound, _scaled_bound(master, master.dual_objective(), scales))
+        bound = max(bound, _scaled_bound(master.columns, *master.feasible_duals(), scales))
         if incumbent is not None:
             incumbent.prove(bound)
         if (incumbent is not None and incumbent.settled) or not (master.add_improving() or ceiling < 1):
@@ -99,7 +101,10 @@ def _first_order_bound(master: Master, generator: ColumnGenerator, clock: Clock)
     for _ in range(_FIRST_ORDER_ROUNDS):
         if not master.solve(clock, effort=10):
             break
-        bound = max(bound, _scaled_bound(master, master.dual_objective(), _safe_scales(master, [], 1, clock)))
+        objective, duals = master.feasible_duals()
+        bound = max(
+            bound, _scaled_bound(master.columns, objective, duals, _safe_scales(master, [], 1, clock))
+        )
         if bound - offset >= _NEAR_ENOUGH * (master.lp.objective - offset):
             break
         generator.explore(master, clock)
@@ -160,17 +165,20 @@ def _safe_scales(master: Master, pricers: list[list[Pricer]], ceiling: float, cl
     return scales[standing_in]
 
 
-def _scaled_bound(master: Master, dual_objective: float, scales: Floats) -> float:
+def _scaled_bound(columns: Columns, objective: float, duals: Floats, scales: Floats) -> float:
     """The best bound from duals that are feasible on each band once multiplied by its scale.
 
     Scaling by the least of them is safe. So is a higher scale, less what the bands below it could then save:
-    on each, a share of the cost of all its free channels.
+    on each, a share of the cost of all its free channels. Where no row ties the bands, each can have its own.
     """
-    columns, offset = master.columns, master.columns.model.base.offset
-    graph, scale = columns.problem.graph, np.unique(scales)
-    bounds = offset + scale * (dual_objective - offset)
+    model, graph, scale = columns.model, columns.problem.graph, np.unique(scales)
+    base = model.base
+    if (model.row_band != EVERY_BAND).all() and model.kept_arcs is None and np.isfinite(objective):
+        side = np.nan_to_num(np.where(duals > 0, base.row_lower, base.row_upper), posinf=0, neginf=0)
+        return base.offset + float(scales[model.row_band] @ (duals * side))
+    bounds = base.offset + scale * max(0, objective - base.offset)
     if len(scales) > 1 and np.isfinite(columns.channels).all() and scale[0] > 0:
-        regenerator = columns.model.relation_cost[graph.span_count :].max(initial=0)
+        regenerator = model.relation_cost[graph.span_count :].max(initial=0)
         shares = np.maximum(0, scale[:, None] / scales - 1)
         return float((bounds - shares @ columns.channels @ (graph.length_km + regenerator)).max())
     return float(bounds[0])

@@ -25,7 +25,7 @@ _TAIL_ROUNDS = 4
 TAIL_GAIN = 5e-5  # less than this share, over those rounds, is not worth more of them
 _WALKERS = 256
 _RINGS = 96
-_MOST_CELLS = 40_000_000  # states times bands; with more, annealing finds as much in less time
+_MOST_CELLS = 300_000_000  # states times bands; with more, annealing finds as much in less time
 _SITE_STEPS = 8
 
 

@@ -48,13 +48,16 @@ class Master:
         keys: Ints = self.keys[: len(self.cycle_values)][self.cycle_values > 1e-3]
         return keys
 
-    def dual_objective(self) -> float:
-        """The bound that the duals give if no cycle has a negative reduced cost. First-order ones are mended for it."""
+    def feasible_duals(self) -> tuple[float, Floats]:
+        """The bound that the duals give if no cycle has a negative reduced cost, and those duals.
+
+        First-order ones are mended for it, and then set the prices.
+        """
         if isinstance(self.lp, LinearSession):
-            return self.lp.objective
+            return self.lp.objective, self.lp.duals
         bound, duals = self.lp.proved_bound(self.columns.model.most)
         self.take_duals(self.columns.model.dual_value(duals))
-        return bound
+        return bound, duals
 
     def prices(self) -> Floats:
         """Reduced costs by band, place and relation, under the last duals."""

@@ -13,7 +13,7 @@ from design.ilp.places import Places
 from design.problem.matching import within_reach
 
 BARRED = 1e12  # the price of a span with no channel left
-MOST_STATES = 6_000_000
+MOST_STATES = 12_000_000
 
 
 class CyclePool:
