@@ -67,7 +67,7 @@ def search_joint(
     if matter and not packable and not incumbent.settled:
         _prove_one_band(strategy, incumbent, clock.share(0.4))
     if matching:
-        _alternate(strategy, incumbent, clock.share(0.5 if packable else 0.95))
+        _alternate(strategy, incumbent, incumbent.solution or start, clock.share(0.5 if packable else 0.95))
     if packable and not incumbent.settled:
         JointPackings(incumbent, pool, strategy.solver, pooled).search(clock.share(0.85 if matter else 0.3))
     if incumbent.settled or clock.expired or too_large:
@@ -93,17 +93,15 @@ def _prove_one_band(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> N
     prove_bound(master, generator, incumbent, clock, exact=True)
 
 
-def _alternate(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:
+def _alternate(strategy: Strategy, incumbent: Incumbent, solution: Solution | None, clock: Clock) -> None:
     """Fit new cycles to the lightpaths' wavelengths, then those wavelengths to the cycles, and so on."""
-    problem, solution, fruitless = incumbent.problem, incumbent.solution, 0
+    problem, fruitless = incumbent.problem, 0
     while solution is not None and fruitless < _ALTERNATIONS and not (incumbent.settled or clock.expired):
         before, fixed = incumbent.cost, Incumbent(problem, _REFIT_GAP, restricts=incumbent)
         strategy.solve(fixed, solution.working, clock.share(0.25))
         incumbent.announce("matching wavelengths")
-        solution = greedy.complete(
-            problem, matched(problem, fixed.solution or solution, clock.share(0.3)), clock
-        )
-        incumbent.offer(solution)
+        solution = matched(problem, fixed.solution or solution, clock.share(0.3))
+        incumbent.offer(greedy.complete(problem, solution, clock))
         fruitless = 0 if incumbent.cost < before else fruitless + 1
 
 

@@ -104,11 +104,13 @@ class Strategy:
             generator.optimise(master, steps.share(0.5), gain=_ROUGH_GAIN if quick and large else TAIL_GAIN)
             if not len(master.lp.duals):
                 return
-            solution = _round(master, generator, incumbent, steps.share(0.8 if quick or hurry else 0.4))
+            solution = _round(master, generator, incumbent, steps.share(0.8 if quick else 0.4))
             if incumbent.settled:
                 return
             incumbent.announce("proving a bound")
-            prove_bound(master, generator, incumbent, steps.share(0.65), branch and not quick)
+            prove_bound(
+                master, generator, incumbent, (clock if hurry else steps).share(0.65), branch and not quick
+            )
             if quick:
                 return
             if not (hurry or incumbent.settled):

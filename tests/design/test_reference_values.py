@@ -139,6 +139,17 @@ def test_joint_designs(architecture, at_most):
     assert_replays_in_full(design)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("architecture", "alpha", "optimum"),
+    [("netWP", 100, 194_320), ("wWPpWPaR", 100, 101_890), ("wWPpWPaR", 500, 189_685)],
+)
+def test_joint_optima(architecture, alpha, optimum):
+    design = cost239(architecture, joint=True, alpha=alpha)
+    assert objective(design) == design.summary.lower_bound - WORKING_KM == optimum
+    assert_replays_in_full(design)
+
+
 @pytest.mark.parametrize(
     ("name", "working_km", "lp_bound", "best_known"),
     [

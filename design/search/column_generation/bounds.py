@@ -32,6 +32,7 @@ from design.search.threads import AT_ONCE, together
 
 _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
 _MOST_FOUND = 2_000
+_FEW_CUT_ROUNDS = 6  # where exact pricing is to follow
 _FIRST_ORDER_ROUNDS, _NEAR_ENOUGH = 12, 0.9998
 
 Pricer = ExactPricer | ShortRingPricer
@@ -45,7 +46,7 @@ def prove_bound(
     if not pool.prices_at_once and model.bands == 1:
         incumbent.prove(cut_bound(model, clock.share(0.5)))
     elif not pool.prices_at_once and master.first_order and np.isfinite(columns.channels).all():
-        incumbent.prove(cut_bound(model, clock, columns.channels))
+        incumbent.prove(cut_bound(model, clock, columns.channels, _FEW_CUT_ROUNDS if exact else None))
     if incumbent.settled or not (pool.prices_at_once or (exact and not master.first_order)):
         return
     if pool.rules.regenerates and not pool.complete:

@@ -21,7 +21,7 @@ _SLACK = 0.01  # of a band's fullest span: a first-order solution breaks any cut
 _TAIL_ROUNDS, _TAIL_GAIN = 3, 1e-3
 
 
-def cut_bound(model: Model, clock: Clock, channels: Floats | None = None) -> float:
+def cut_bound(model: Model, clock: Clock, channels: Floats | None = None, rounds: int | None = None) -> float:
     """A bound on the model; infinite if it proves that there is no design.
 
     Any sum of cycles satisfies the cycle program's rows, which have no constants, and its cuts. So the LP with one
@@ -33,7 +33,7 @@ def cut_bound(model: Model, clock: Clock, channels: Floats | None = None) -> flo
     program, width = _relaxation(model, ring), ring.program.width
     lp = LinearSession(program) if channels is None else FirstOrderSession(program)
     bounds = [-np.inf]
-    while lp.solve(clock, _RESTARTS):
+    while len(bounds) - 1 != rounds and lp.solve(clock, _RESTARTS):
         if isinstance(lp, FirstOrderSession) and channels is not None:
             bounds.append(max(bounds[-1], lp.proved_bound(_most(model, ring, channels))[0]))
             past = bounds[max(0, len(bounds) - 1 - _TAIL_ROUNDS)] - program.offset

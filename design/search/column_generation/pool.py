@@ -55,8 +55,8 @@ class CyclePool:
     @property
     def prices_at_once(self) -> bool:
         """Whether branching could find no cycle, and prove nothing, beyond what the pool or the diagram does."""
-        any_length = self.rules.reach_share is None and self.rules.least_regenerators is None
-        return self.complete or (any_length and self.diagram_suffices)
+        sited = self.rules.regenerates or self.rules.least_regenerators is not None
+        return self.complete or (not sited and self.diagram_suffices)
 
     def add(self, cycles: Cycles) -> Ints:
         """The number of each cycle, new or not."""

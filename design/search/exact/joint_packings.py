@@ -27,7 +27,7 @@ from design.search.incumbent import Incumbent
 
 _PER_ROUND = 30
 _MOST_IDLE = 60
-_KERNEL_SIZES = (40, 120, 360, 1_000)
+KERNEL_SIZES = (40, 120, 360, 1_000)
 _ROUTING_NODES = 200
 
 
@@ -50,7 +50,7 @@ class JointPackings:
         lp = self._generate(clock.share(0.5))
         if lp is None:
             return
-        for size in _KERNEL_SIZES:
+        for size in KERNEL_SIZES:
             if incumbent.settled or clock.expired:
                 return
             incumbent.announce("closing the gap")

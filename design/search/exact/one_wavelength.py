@@ -23,14 +23,13 @@ from design.search.column_generation.pool import CyclePool
 from design.search.exact.packings import fitting_packings
 
 Packing = tuple[int, ...]  # cycles, by their numbers in the pool, in order
-Priced = tuple[
-    dict[Packing, float], float
-]  # the reduced costs of some packings, and a floor under the others
+# The reduced costs of some packings, and a floor under those of the others.
+Cheapest = tuple[dict[Packing, float], float]
 
 MOST_PACKINGS = 1_500_000
 _MOST_PAIRS = 200_000_000
 _MOST_NEIGHBOURS = 300_000
-_MOST_OF_FEW = 150
+_MOST_OF_KNOWN = 150
 _TOWARDS_EMPTY = 1e-4  # of several optimal duals, this picks one that bounds other packings well
 
 
@@ -40,30 +39,23 @@ class OneWavelength:
     def __init__(self, problem: Problem, pool: CyclePool) -> None:
         single = replace(problem, wavelengths=1, kept=problem.kept.pooled())
         model = state_model(single, None)
-        base, own = model.base, model.row_band != EVERY_BAND
-        self._uses, self._fibers = rings_of(pool.cycles).astype(np.float32), problem.fibers
+        self._uses, self._fibers = rings_of(pool.cycles), problem.fibers
         # Each row is turned to face upwards. So a demand may be exceeded, which steadies the duals and saves nothing.
-        upwards = sparse.diags_array(np.where(np.isfinite(base.row_lower), 1.0, -1.0))
-        least = np.where(np.isfinite(base.row_lower), base.row_lower, -base.row_upper)
-        base = replace(
-            base, matrix=(upwards @ base.matrix).tocsc(), row_lower=least, row_upper=least + np.inf
+        base, lower = model.base, np.isfinite(model.base.row_lower)
+        turn, least = sparse.diags_array(2.0 * lower - 1), np.where(lower, base.row_lower, -base.row_upper)
+        base = replace(base, matrix=(turn @ base.matrix).tocsc(), row_lower=least, row_upper=least + np.inf)
+        own, tying = (
+            np.flatnonzero(model.row_band != EVERY_BAND),
+            np.flatnonzero(model.row_band == EVERY_BAND),
         )
-        self._shared = base.only_columns(np.flatnonzero(model.band == EVERY_BAND)).only_rows(
-            np.flatnonzero(~own)
-        )
-        self._shared = self._shared.with_rows(
-            sparse.csr_array((1, self._shared.width)), np.array([-problem.wavelengths]), np.array([np.inf])
-        )
+        shared = base.only_columns(np.flatnonzero(model.band == EVERY_BAND)).only_rows(tying)
+        counting = sparse.csr_array((1, shared.width)), np.array([-problem.wavelengths]), np.array([np.inf])
+        self._shared, self.tying_count = shared.with_rows(*counting), len(tying) + 1
         variables = base.only_columns(np.flatnonzero((model.band != EVERY_BAND) & ~model.artificial))
-        self._own = replace(
-            variables.only_rows(np.flatnonzero(own)), integer=0 * variables.cost > 0, offset=0.0
-        )
-        self._tying = variables.matrix[np.flatnonzero(~own), :]
+        self._own = replace(variables.only_rows(own), integer=np.zeros(variables.width, dtype=bool))
+        self._tying = variables.matrix[tying, :]
         cycles, self._cycle_cost = model.columns(pool.cycles, np.zeros(len(pool), dtype=np.int64))
-        self._cycle_own, self._cycle_tying = (
-            (upwards @ cycles)[np.flatnonzero(rows), :].T.tocsr() for rows in (own, ~own)
-        )
-        self.tying_count = len(self._shared.row_lower)
+        self._cycle_own, self._cycle_tying = ((turn @ cycles)[rows, :].T.tocsr() for rows in (own, tying))
 
     def master(self, packings: list[Packing]) -> Program:
         """The shared variables, the number of wavelengths that take each packing, and then each one's own."""
@@ -101,30 +93,31 @@ class OneWavelength:
     def packings_of(self, cycles: Ints) -> list[Packing]:
         """Every packing of these cycles alone, if they are few."""
         barred = ~np.isin(np.arange(len(self._uses)), cycles)
-        members = fitting_packings(self._uses, 1.0 * barred, self._fibers, 1, _MOST_OF_FEW, _MOST_PAIRS)
+        members = fitting_packings(self._uses, 1.0 * barred, self._fibers, 1, _MOST_OF_KNOWN, _MOST_PAIRS)
         return [] if members is None else [_packing(members, row) for row in range(members.shape[0])]
 
     def neighbours(self, packings: list[Packing]) -> sparse.csr_array:
         """These packings with one cycle dropped, added or exchanged."""
         fewer = (each[:gone] + each[gone + 1 :] for each in packings for gone in range(len(each)))
         stems = membership(dict.fromkeys([(), *fewer, *packings]), len(self._uses))
-        full = (stems @ self._uses >= self._fibers).astype(np.float32)
-        stem, cycle = (each[:_MOST_NEIGHBOURS] for each in np.nonzero(full @ self._uses.T == 0))
+        full = (stems @ self._uses.view(np.int8) >= self._fibers).astype(np.float32)
+        stem, cycle = (
+            each[:_MOST_NEIGHBOURS] for each in np.nonzero(full @ self._uses.T.astype(np.float32) == 0)
+        )
         added = sparse.eye_array(len(self._uses), dtype=np.int32, format="csr")[cycle]
         return sparse.vstack([stems, stems[stem] + added], format="csr")
 
     def cheapest(
         self, members: sparse.csr_array, duals: Floats, ceiling: float, most: int, clock: Clock
-    ) -> Priced:
+    ) -> Cheapest:
         """Up to `most` of these packings, of reduced cost below the ceiling. The least bound is made exact first."""
         own, of_cycles = self._reduced(duals)
         found: dict[Packing, float] = {}
         lp, bound = LinearSession(own), np.full(members.shape[0], -np.inf)
         while len(bound) and len(found) < most and bound.min() < ceiling:
             packing = _packing(members, turn := int(bound.argmin()))
-            lp.set_row_lower(
-                own.row_lower - (1 - _TOWARDS_EMPTY) * self._cycle_own[list(packing)].sum(axis=0)
-            )
+            supplied = self._cycle_own[list(packing)].sum(axis=0)
+            lp.set_row_lower(own.row_lower - (1 - _TOWARDS_EMPTY) * supplied)
             if not lp.solve(clock):
                 break
             cut = members @ (of_cycles - self._cycle_own @ lp.duals) + (own.row_lower @ lp.duals + own.offset)

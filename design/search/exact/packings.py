@@ -28,6 +28,7 @@ _FIRST_SIZE = 1_000
 _MOST_PACKINGS = 40_000
 _MOST_PAIRS = 20_000_000
 _PAIRS_AT_ONCE = 2_000_000
+_MOST_CYCLES = 32  # in one packing
 
 
 def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock: Clock) -> Iterator[Kernel]:
@@ -36,7 +37,7 @@ def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock
         return
     links = columns.problem.links(columns.working) + columns.problem.kept.cycle_channels
     reduced = (kernel.entry_cost - kernel.lp_value).reshape(-1, len(links))
-    uses = rings_of(columns.pool.cycles[: len(reduced)]).astype(np.float32)
+    uses = rings_of(columns.pool.cycles[: len(reduced)])
     for ceiling in kernel.ceilings(incumbent, _FIRST_SIZE):
         packings: list[sparse.csr_array] = []
         for bands in columns.alike:
@@ -60,7 +61,7 @@ def packed_kernels(columns: Columns, kernel: Kernel, incumbent: Incumbent, clock
 
 
 def fitting_packings(
-    uses: Floats, reduced: Floats, room: Floats, budget: float, most: int, most_pairs: int
+    uses: Bools, reduced: Floats, room: Floats, budget: float, most: int, most_pairs: int
 ) -> sparse.csr_array | None:
     """By packing and cycle, every multiset that fits the room, with reduced costs that sum to less than the budget.
 
@@ -69,11 +70,12 @@ def fitting_packings(
     cycles = np.flatnonzero((reduced < budget) & (uses <= room).all(axis=1))
     levels: list[Ints] = [np.zeros((1, 0), dtype=np.int64), cycles[:, None]]
     bits, elder = _bits(uses), 0 * cycles
-    left, spent = (room - uses[cycles]).astype(np.float32), reduced[cycles]
+    taken = uses.astype(np.int8)
+    left, spent = np.minimum(room, 2 * _MOST_CYCLES).astype(np.int8) - taken[cycles], reduced[cycles]
     while len(members := levels[-1]):
         # A packing can take only the last cycle of one that has the same cycles before it, as in Apriori.
         tries, full = np.searchsorted(elder, elder, "right") - np.arange(len(elder)), _bits(left < 1)
-        if tries.sum() > most_pairs or members.shape[1] > 32:
+        if tries.sum() > most_pairs or members.shape[1] > _MOST_CYCLES:
             return None
         most, pairs = most - len(members), []
         for rows in np.split(
@@ -92,16 +94,14 @@ def fitting_packings(
                 return None
         elder, added = np.hstack(pairs)
         levels.append(np.column_stack([members[elder], added]))
-        spent, left = spent[elder] + reduced[added], left[elder] - uses[added]
+        spent, left = spent[elder] + reduced[added], left[elder] - taken[added]
     starts = np.cumsum(np.concatenate([[0], *(np.full(len(level), level.shape[1]) for level in levels)]))
     cycle = np.concatenate([level.ravel() for level in levels])
     return sparse.csr_array((np.ones(len(cycle), dtype=np.int8), cycle, starts), (len(starts) - 1, len(uses)))
 
 
-def _bits(marked: Floats | Bools) -> Ints:
-    words: Ints = np.packbits(np.pad(marked > 0, ((0, 0), (0, -marked.shape[1] % 64))), axis=1).view(
-        np.uint64
-    )
+def _bits(marked: Bools) -> Ints:
+    words: Ints = np.packbits(np.pad(marked, ((0, 0), (0, -marked.shape[1] % 64))), axis=1).view(np.uint64)
     return words
 
 

@@ -16,6 +16,12 @@ _MOST_LIGHTPATHS = 200
 def availability_sentence(result: Availability) -> str:
     """The mean, beside what it would be with no protection."""
     mean = result.mean
+    if not result.enough_double_failures:  # the estimate is then little but switching hits, and would flatter
+        return (
+            f"Mean availability is above {percent(mean.availability_low)}, or at most {_minutes(mean.minutes_high)} "
+            f"minutes down a year (the end of a {result.confidence:.0%} interval); unprotected it would be "
+            f"{percent(mean.unprotected_availability)}."
+        )
     return (
         f"Mean availability is {mean.percent}, or {_minutes(mean.minutes_per_year)} minutes down a year "
         f"({result.confidence:.0%} interval {_interval(mean)}); unprotected it would be "

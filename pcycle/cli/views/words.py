@@ -78,8 +78,12 @@ def wide_gap_advice(lead: str, options: Mapping[str, Any], ended_early: bool = F
         helps.append("try fewer --routes" if options.get("routes") else "leave out --joint")
     if options.get("method") == "enumerate":
         helps.append("leave out --method enumerate")
-    if not options.get("max_hops"):
-        helps.append("search only short cycles with --max-hops, though the best design may need long ones")
+    if options.get("max_hops") or options.get("max_cycle_km"):
+        helps.append("drop the limit on cycles, or tighten it until they are few enough to list")
+    else:
+        helps.append(
+            "search only very short cycles with --max-hops, though the best design may need long ones"
+        )
     return (
         f"{lead}: a much cheaper design may exist, or the bound may be weak. "
         f"To narrow it, {'; or '.join(helps)}."

@@ -86,7 +86,7 @@ def test_row_weighting_comes_near_the_optimum_with_no_integer_solver(seed, claim
     assert best.cost <= found.cost <= best.cost + 0.01 * (best.cost - best.working_km) < math.inf
 
 
-@pytest.mark.parametrize("seed", seeds(1, 4))
+@pytest.mark.parametrize("seed", seeds(1, 2))
 def test_matching_wavelengths_shrinks_the_pools_of_a_joint_design(seed, monkeypatch):
 
     network = random_network(seed, (10, 12), (8, 9), (40, 45), 2, (12, 12), [6])

@@ -1,95 +1,35 @@
 """Heuristic pricing by simulated annealing, with many rings (walkers) and many moves in each array step.
 
 In: starting rings, and reduced costs by span. Out: for each, a ring that is no dearer.
-A move takes the symmetric difference of a ring and a short cycle. The result is again one simple ring exactly when
-the two share a single path, that is, one more node than they share spans. Moves with no node in common can be made
-at once. A long ring gains in some places and loses in others, so only the gains are kept (partition crossover:
+A long ring gains in some places and loses in others, so only the gains are kept (partition crossover:
 Whitley, Hains and Howe, 2009, doi:10.1145/1569901.1570026). Kirkpatrick and others, 1983,
 doi:10.1126/science.220.4598.671.
 """
 
-import math
-from itertools import count, pairwise
-
 import numpy as np
 from scipy import sparse
 
-from design.graph.cycles import CycleRules, walk
-from design.graph.indexed import Bools, Floats, Graph, Ints, Route, membership
+from design.graph.cycles import CycleRules
+from design.graph.indexed import Bools, Floats, Graph, Ints, membership
 from design.graph.relations import ARCS, NO_ARCS, ON_RING, STRADDLING, USES
+from design.graph.ring_moves import move_batches, short_moves
 from design.ilp.solvers.clock import Clock
 
-_TURNS, _BARRED_TURNS = 3, 1  # from each span
-_BAND_SPANS = 40_000
 _COOLING = (1, 0.5, 0.02, 0)  # of the first temperature, sweep by sweep
 _HEAT = (0.1, 1.5)  # the first temperature, as a share of the median price of a span
 _STEPS_PER_SWEEP = 2  # where each move is priced in full
-_GIBBS = 0.3
-
-
-def _short_rings(graph: Graph, barred: Bools, turns: int) -> list[Route]:
-    """Short cycles, clear of the barred spans, that between them turn from each span into several others."""
-    found = []
-    hops_then_km = np.where(barred, np.inf, 1 + graph.length_km / (1 + graph.length_km.sum())).tolist()
-    for neighbours in graph.neighbours:
-        spans = [span for span, _ in neighbours if not barred[span]]
-        for position, span in enumerate(spans):
-            for turn in (spans[position + 1 :] + spans[:position])[: min(turns, len(spans) // 2)]:
-                costs = hops_then_km.copy()
-                for other in spans:
-                    costs[other] = costs[other] if other == turn else math.inf
-                if (bypass := graph.bypass(span, costs)) is not None:
-                    found.append(tuple(sorted((span, *bypass))))
-    return found
-
-
-def _moves(graph: Graph, barred: Bools) -> list[Route]:
-    """The network's short cycles, and then those that get round the barred spans of as many bands as is cheap."""
-    moves = dict.fromkeys(_short_rings(graph, np.zeros(graph.span_count, dtype=bool), _TURNS))
-    patterns = np.unique(barred[barred.any(axis=1)], axis=0)
-    for pattern in patterns[:: 1 + len(patterns) * graph.span_count // _BAND_SPANS]:
-        moves.update(dict.fromkeys(_short_rings(graph, pattern, _BARRED_TURNS)))
-    return list(moves)
-
-
-class _Batch:
-    """Moves with no node in common. A *slot* is one position on one of them: a node, and the span that leaves it."""
-
-    def __init__(self, graph: Graph, moves: list[Route]) -> None:
-        walks = [walk(graph, list(spans)) for spans in moves]
-        self.span, self.node = (np.concatenate(part) for part in zip(*walks, strict=True))
-        self.move = np.repeat(np.arange(len(moves)), [len(spans) for spans in moves])
-        slots = [[*range(*ends)] for ends in pairwise(np.cumsum([0, *map(len, moves)]))]
-        self.next = np.array([slot for move in slots for slot in move[1:] + move[:1]])
-        self.previous = np.argsort(self.next)
-        self.by_move = membership(slots, len(self.span)).astype(np.float32)
-        steps = [(slot, *step) for slot, node in enumerate(self.node) for step in graph.neighbours[node]]
-        self.step_slot, self.step_span, self.step_node = np.array(steps).T
-        self.by_step = self.by_move[:, self.step_slot]
-
-
-def _batches(graph: Graph, moves: list[Route]) -> list[_Batch]:
-    """First-fit colouring, longest first."""
-    taken: list[set[int]] = [set() for _ in range(graph.node_count)]
-    batches: dict[int, list[Route]] = {}
-    for move in sorted(moves, key=len, reverse=True):
-        nodes = {node for span in move for node in graph.ends[span]}
-        colour = next(each for each in count() if not any(each in taken[node] for node in nodes))
-        batches.setdefault(colour, []).append(move)
-        for node in nodes:
-            taken[node].add(colour)
-    return [_Batch(graph, batch) for batch in batches.values()]
+_CHOICE_HEAT = 0.3  # a choice among all the moves needs less heat than a choice to make one or not
 
 
 class Annealer:
-    """The moves of one network."""
+    """Walkers over the moves of one network. `short_rings` are the moves themselves."""
 
     def __init__(self, rules: CycleRules, barred: Bools) -> None:
         self._rules, self._graph, self._partners = rules.without_choices, rules.graph, rules.partners
-        moves = _moves(self._graph, barred)
+        moves = short_moves(self._graph, barred)
         self._move_spans = membership(moves, self._graph.span_count)
         self.short_rings: Bools = self._move_spans.toarray() > 0
-        self._batches = _batches(self._graph, moves)
+        self._batches = move_batches(self._graph, moves)
 
     def search(
         self, starts: Bools, prices: Floats, random: np.random.Generator, coolings: int, clock: Clock
@@ -177,7 +117,7 @@ class Annealer:
             price[move, walker] = np.where(
                 self._rules.allows(neighbours), self._total(prices, walker, neighbours), np.inf
             )
-            move = (price - _GIBBS * share * heat * random.gumbel(size=price.shape)).argmin(axis=0)
+            move = (price - _CHOICE_HEAT * share * heat * random.gumbel(size=price.shape)).argmin(axis=0)
             reached = price[move, walkers]
             rings = rings ^ (self.short_rings[move] & np.isfinite(reached)[:, None])
             best[reached < least], least = rings[reached < least], np.minimum(least, reached)
