@@ -6,12 +6,13 @@ short and the diagram small, however many rings there are. Kawahara, Inoue, Iwas
 for enumerating all constrained subgraphs with compressed representation", 2017, doi:10.1587/transfun.E100.A.1773.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from design.graph.cycles import CycleRules
 from design.graph.indexed import Graph, Ints
 from design.graph.node_order import narrow_order
 from design.graph.relations import APART, ON_RING, STRADDLING
@@ -21,6 +22,7 @@ _OFF, _ALONE, _PASSED, _JOINED = range(4)
 _PLACES = 11
 _UNFINISHED = int("d" * _PLACES, 16)  # the bits that are set only at a node which lacks a span
 _MEMORIES = range(_PLACES, _PLACES + 4)  # places that hold one span's relation until its partner is decided
+_HOPS, _MOST_HOPS = 4 * _MEMORIES[2], 255  # under a hop limit, the last two of them count hops
 _CLOSED = 1 << 4 * _MEMORIES.stop
 _DEAD = -1
 _MOST_ESTIMATE = 3  # an order's estimated size can be this many times the true one
@@ -41,25 +43,33 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RingDiagram:
-    """The first layer has one state, and the last leads to one. `pairs` of spans are priced together, at the second."""
+    """The first layer has one state, and the last leads to one. `pairs` of spans are priced together, at the second.
+
+    It holds every allowed ring, and no other if it is `exact`.
+    """
 
     layers: list[Layer]
     pairs: list[tuple[int, int]]
+    exact: bool = False
 
     @cached_property
     def size(self) -> int:
         return sum(len(layer.skip) for layer in self.layers)
 
 
-def ring_diagram(graph: Graph, partners: Ints, most_states: int) -> RingDiagram | None:
-    """None if it would have too many states, or the network has no ring. It pairs as many `partners` as it can."""
+def ring_diagram(rules: CycleRules, most_states: int) -> RingDiagram | None:
+    """None if it would have too many states, or the network has no ring. It takes in the rules that fit."""
+    graph = rules.graph
     order = narrow_order(graph, _MOST_ESTIMATE * most_states)
     if order is None:
         return None
     decisions = _decisions(graph, order)
-    pairs = _pairs([span for span, _, _ in decisions], partners)
-    diagram = _build(graph, decisions, pairs, most_states)
-    return _build(graph, decisions, {}, most_states) if diagram is None and pairs else diagram
+    hops = rules.hop_limit if rules.hop_limit < min(graph.node_count, _MOST_HOPS) else None
+    pairs = _pairs([span for span, _, _ in decisions], rules.partners, _MEMORIES[: 2 if hops else None])
+    fuller = _build(graph, decisions, pairs, hops, most_states) if pairs or hops else None
+    diagram = fuller or _build(graph, decisions, {}, None, most_states)
+    counted = rules.hop_limit == graph.node_count or (hops is not None and fuller is not None)
+    return diagram and replace(diagram, exact=counted and rules.max_km is None)
 
 
 def _decisions(graph: Graph, order: tuple[int, ...]) -> list[tuple[int, int, int]]:
@@ -74,21 +84,25 @@ def _decisions(graph: Graph, order: tuple[int, ...]) -> list[tuple[int, int, int
     return decisions
 
 
-def _pairs(spans: list[int], partners: Ints) -> dict[tuple[int, int], int]:
+def _pairs(spans: list[int], partners: Ints, memories: range) -> dict[tuple[int, int], int]:
     """Partners with no span in common, in the order of `spans`, and the memory of each. The nearest come first."""
     step = {span: number for number, span in enumerate(spans)}
     steps = [sorted((step[one], step[other])) for one, other in partners.tolist()]
     pairs: dict[tuple[int, int], int] = {}
     for first, second in sorted(steps, key=lambda pair: (pair[1] - pair[0], pair)):
         busy = {memory for (a, b), memory in pairs.items() if step[a] < second and first < step[b]}
-        free = [memory for memory in _MEMORIES if memory not in busy]
+        free = [memory for memory in memories if memory not in busy]
         if free and all({spans[first], spans[second]}.isdisjoint(pair) for pair in pairs):
             pairs[spans[first], spans[second]] = free[0]
     return pairs
 
 
 def _build(
-    graph: Graph, decisions: list[tuple[int, int, int]], pairs: dict[tuple[int, int], int], most_states: int
+    graph: Graph,
+    decisions: list[tuple[int, int, int]],
+    pairs: dict[tuple[int, int], int],
+    most_hops: int | None,
+    most_states: int,
 ) -> RingDiagram | None:
     spans_left = [len(neighbours) for neighbours in graph.neighbours]
     stores, recalls = ({pair[turn]: memory for pair, memory in pairs.items()} for turn in (0, 1))
@@ -106,6 +120,8 @@ def _build(
         children, skipped = _decide(states, place[node], place[far])
         if span in stores:
             children |= np.array([skipped, np.full(len(states), ON_RING)]) << 4 * stores[span]
+        if most_hops is not None and span >= 0:
+            children[1] = _counted(children[1], most_hops)
         for end in {node, far}:
             spans_left[end] -= span >= 0
             children = _viable(children, place[end] if spans_left[end] else place.pop(end), spans_left[end])
@@ -132,6 +148,13 @@ def _decide(states: Ints, near: int, far: int) -> tuple[Ints, Ints]:
     taken = np.where(ends[0] == far, np.where(passed & _UNFINISHED, _DEAD, passed | _CLOSED), longer)
     skipped = np.where(np.minimum(*codes) > _OFF, STRADDLING, APART)
     return np.array([states, np.where(np.minimum(*ends) < 0, _DEAD, taken)]), skipped
+
+
+def _counted(states: Ints, most_hops: int) -> Ints:
+    """The states with one more hop. A ring that is closed forgets how many it has."""
+    hops = (states >> _HOPS & _MOST_HOPS) + 1
+    counted = states & ~(_MOST_HOPS << _HOPS) | np.where(states & _CLOSED, 0, hops) << _HOPS
+    return np.where((states == _DEAD) | (hops > most_hops), _DEAD, counted)
 
 
 def _at(states: Ints, place: int) -> Ints:

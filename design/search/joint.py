@@ -84,7 +84,6 @@ def search_joint(
 
 def _prove_one_band(strategy: Strategy, incumbent: Incumbent, clock: Clock) -> None:
     """All wavelengths are alike, so the LP is that of one band which holds them all."""
-    incumbent.announce("proving a bound")
     problem = incumbent.problem
     model = state_model(problem, None, np.zeros(problem.wavelengths, dtype=np.int64))
     master = Master(Columns(problem, None, model, strategy.pool))

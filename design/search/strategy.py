@@ -1,6 +1,7 @@
 """The order in which the methods are tried."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,18 @@ _MOST_SPANS_TO_BRANCH = 130  # beyond this, branch and cut is so slow that it is
 _LEAST_S_TO_BRANCH = 600
 MOST_SMALL_SPANS = 250
 MOST_SMALL_CHANNELS = 3_000  # spans times the wavelengths that cycles choose from
+
+
+class _Shares(NamedTuple):
+    """Each step may take this share of the time that is left."""
+
+    lp: float
+    rounding: float
+    bound: float
+
+
+_SHARES, _QUICK_SHARES = _Shares(0.5, 0.4, 0.65), _Shares(0.5, 0.8, 0.65)
+_TWO_PASS_SHARES, _SEPARABLE_SHARES = _Shares(0.25, 0.25, 0.65), _Shares(0.25, 0.1, 0.25)
 
 
 def is_large(problem: Problem) -> bool:
@@ -93,24 +106,26 @@ class Strategy:
             if incumbent.settled or clock.expired:
                 return
             incumbent.announce("solving the LP")
-            branch = problem.graph.span_count <= _MOST_SPANS_TO_BRANCH or clock.left_s > _LEAST_S_TO_BRANCH
+            in_time = problem.graph.span_count <= _MOST_SPANS_TO_BRANCH or clock.left_s > _LEAST_S_TO_BRANCH
+            branch, again = in_time and not quick, master is not None
             # Branch and cut needs the simplex method's duals, and gains more than the integer search would.
-            hurry = first_order and branch and not (quick or pool.prices_at_once)
-            steps = (
-                clock.share(0.5) if hurry or (first_order and self._separable(problem, working)) else clock
-            )
+            hurry = first_order and branch and not pool.prices_at_once
+            if first_order and self._separable(problem, working):
+                shares = _SEPARABLE_SHARES
+            else:
+                shares = _QUICK_SHARES if quick else _TWO_PASS_SHARES if hurry or again else _SHARES
             master = self._master(incumbent, working, first_order, master)
             generator = ColumnGenerator(master.columns)
-            generator.optimise(master, steps.share(0.5), gain=_ROUGH_GAIN if quick and large else TAIL_GAIN)
+            generator.optimise(
+                master, clock.share(shares.lp), gain=_ROUGH_GAIN if quick and large else TAIL_GAIN
+            )
             if not len(master.lp.duals):
                 return
-            solution = _round(master, generator, incumbent, steps.share(0.8 if quick else 0.4))
-            if incumbent.settled:
-                return
-            incumbent.announce("proving a bound")
-            prove_bound(
-                master, generator, incumbent, (clock if hurry else steps).share(0.65), branch and not quick
-            )
+            if again:  # there is a design already, and exact pricing brings better cycles to round
+                prove_bound(master, generator, incumbent, clock.share(shares.bound), branch)
+            solution = _round(master, generator, incumbent, clock.share(shares.rounding))
+            if not again:
+                prove_bound(master, generator, incumbent, clock.share(shares.bound), branch)
             if quick:
                 return
             if not (hurry or incumbent.settled):

@@ -33,7 +33,7 @@ from design.search.threads import AT_ONCE, together
 _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
 _MOST_FOUND = 2_000
 _FEW_CUT_ROUNDS = 6  # where exact pricing is to follow
-_FIRST_ORDER_ROUNDS, _NEAR_ENOUGH = 12, 0.9998
+_FIRST_ORDER_PATIENCE, _NEAR_ENOUGH = 3, 0.9998
 
 Pricer = ExactPricer | ShortRingPricer
 
@@ -42,12 +42,19 @@ def prove_bound(
     master: Master, generator: ColumnGenerator, incumbent: Incumbent, clock: Clock, exact: bool
 ) -> None:
     """Give the incumbent the best bound that the LP yields in the time; an infinite one if it has no solution."""
+    if incumbent.settled:
+        return
+    incumbent.announce("proving a bound")
     columns, model, pool = master.columns, master.columns.model, master.columns.pool
     if not pool.prices_at_once and model.bands == 1:
         incumbent.prove(cut_bound(model, clock.share(0.5)))
-    elif not pool.prices_at_once and master.first_order and np.isfinite(columns.channels).all():
-        incumbent.prove(cut_bound(model, clock, columns.channels, _FEW_CUT_ROUNDS if exact else None))
-    if incumbent.settled or not (pool.prices_at_once or (exact and not master.first_order)):
+    if master.first_order:
+        if pool.prices_at_once:
+            incumbent.prove(_first_order_bound(master, generator, clock))
+        elif model.bands > 1 and np.isfinite(columns.channels).all():
+            incumbent.prove(cut_bound(model, clock, columns.channels, _FEW_CUT_ROUNDS if exact else None))
+        return
+    if incumbent.settled or not (exact or pool.prices_at_once):
         return
     if pool.rules.regenerates and not pool.complete:
         relaxed = relaxed_master(master)
@@ -60,7 +67,7 @@ def prove_bound(
         if pool.rings is None:
             return
     incumbent.prove(_bound_by_pricing(master, generator, incumbent, clock))
-    if master.lp.solved and not master.first_order and master.shortfall > 1e-6 and incumbent.solution is None:
+    if master.lp.solved and master.shortfall > 1e-6 and incumbent.solution is None:
         phase_one = Master(replace(master.columns, model=model.phase_one()))
         phase_one.add(master.keys)
         if _bound_by_pricing(phase_one, generator, None, clock) > 1e-4:
@@ -74,8 +81,6 @@ def _bound_by_pricing(
     model, pool = master.columns.model, master.columns.pool
     if pool.complete:
         return master.lp.objective if master.optimise(clock) else -np.inf
-    if master.first_order:
-        return _first_order_bound(master, generator, clock)
     listed = pool.rings is not None and pool.rules.least_regenerators is None
     branches = not (listed or pool.prices_at_once)
     short = short_cycles(pool.rules, clock.share(0.5)) if branches else None
@@ -98,14 +103,13 @@ def _bound_by_pricing(
 
 def _first_order_bound(master: Master, generator: ColumnGenerator, clock: Clock) -> float:
     """Each round brings the duals nearer to feasible, so that scaling them loses less."""
-    bound, offset = -np.inf, master.columns.model.base.offset
-    for _ in range(_FIRST_ORDER_ROUNDS):
-        if not master.solve(clock, effort=10):
-            break
+    offset = master.columns.model.base.offset
+    bound, fruitless = offset, 0
+    while fruitless < _FIRST_ORDER_PATIENCE and master.solve(clock, effort=10):
         objective, duals = master.feasible_duals()
-        bound = max(
-            bound, _scaled_bound(master.columns, objective, duals, _safe_scales(master, [], 1, clock))
-        )
+        found = _scaled_bound(master.columns, objective, duals, _safe_scales(master, [], 1, clock))
+        fruitless = 0 if _NEAR_ENOUGH * (found - offset) > bound - offset else fruitless + 1
+        bound = max(bound, found)
         if bound - offset >= _NEAR_ENOUGH * (master.lp.objective - offset):
             break
         generator.explore(master, clock)

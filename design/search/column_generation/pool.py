@@ -42,15 +42,16 @@ class CyclePool:
 
     @cached_property
     def diagram(self) -> RingDiagram | None:
-        """Every ring of the network, allowed or not; None if the network is too wide for that."""
-        return ring_diagram(self.rules.graph, self.rules.partners, MOST_STATES)
+        """None if the network is too wide for one."""
+        return ring_diagram(self.rules, MOST_STATES)
 
     @property
     def diagram_suffices(self) -> bool:
         """Whether the diagram knows every rule by which one part of a ring bears on another, but for the reach."""
-        rules = self.rules
-        unlimited = all(limit is None for limit in (rules.max_hops, rules.max_km, rules.max_arc_km))
-        return unlimited and self.diagram is not None and len(self.diagram.pairs) == len(rules.partners)
+        rules, diagram = self.rules, self.diagram
+        if diagram is None or rules.max_arc_km is not None:
+            return False
+        return diagram.exact and len(diagram.pairs) == len(rules.partners)
 
     @property
     def prices_at_once(self) -> bool:

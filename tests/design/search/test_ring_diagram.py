@@ -17,7 +17,9 @@ from design.search.column_generation.pricing.prices import CyclePrices
 from design.search.column_generation.pricing.shortest_path import cheapest_rings, least_ratios
 from tests.design.networks import network, random_network, ring
 
-NO_PAIRS = np.zeros((0, 2), dtype=int)
+
+def diagram_of(network, most_states):
+    return ring_diagram(CycleRules(Graph.of(network)), most_states)
 
 
 def count_paths(diagram):
@@ -33,25 +35,25 @@ def random_graph(seed):
 
 @pytest.mark.parametrize(("name", "rings"), [("cost239", 3_531), ("topohub:sndlib/cost266", 48_979)])
 def test_it_holds_the_known_number_of_rings(name, rings):
-    assert count_paths(ring_diagram(Graph.of(pcycle.read_network(name)), NO_PAIRS, 10_000)) == rings
+    assert count_paths(diagram_of(pcycle.read_network(name), 10_000)) == rings
 
 
 def test_bridges_separate_parts_and_parallel_spans():
     spans = [*ring("ABC"), ("A", "B", 5), ("C", "D", 1), *ring("DEF"), ("F", "G", 1), *ring("XY")]
-    assert count_paths(ring_diagram(Graph.of(network(spans, [])), NO_PAIRS, 1_000)) == 3 + 1 + 1
+    assert count_paths(diagram_of(network(spans, []), 1_000)) == 3 + 1 + 1
 
 
 def test_there_is_none_for_a_tree_or_beyond_the_limit():
-    assert ring_diagram(Graph.of(network(ring("ABCD")[:3], [])), NO_PAIRS, 1_000) is None
-    assert ring_diagram(Graph.of(pcycle.read_network("cost239")), NO_PAIRS, 1_000) is None
+    assert diagram_of(network(ring("ABCD")[:3], []), 1_000) is None
+    assert diagram_of(pcycle.read_network("cost239"), 1_000) is None
     complete = [(a, b, 1) for a, b in product("ABCDEFGHIJKLMN", repeat=2) if a < b]
-    assert ring_diagram(Graph.of(network(complete, [])), NO_PAIRS, 10**5) is None
+    assert diagram_of(network(complete, []), 10**5) is None
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_shortest_path_is_the_cheapest_ring_and_every_sample_is_a_ring(seed):
     graph, chance = random_graph(seed), np.random.default_rng(seed)
-    rules, diagram = CycleRules(graph), ring_diagram(graph, NO_PAIRS, 10**6)
+    rules, diagram = CycleRules(graph), ring_diagram(CycleRules(graph), 10**6)
     rings, prices = all_rings(rules, 10**5), chance.normal(size=(3, graph.span_count, RELATION_COUNT))
     prices[:, :, 0] = 0
 
@@ -63,6 +65,22 @@ def test_the_shortest_path_is_the_cheapest_ring_and_every_sample_is_a_ring(seed)
     assert least == pytest.approx(price(rings).min(axis=1))
     assert least == pytest.approx(price(found[:, 0]).diagonal())
     assert {each.tobytes() for each in np.concatenate(found)} <= {each.tobytes() for each in rings}
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_hop_limit_is_taken_in_and_a_km_limit_is_known_not_to_be(seed):
+    graph = Graph.of(random_network(seed, (8, 11), (6, 9), (1, 1), 1, (1, 1), [1]))
+
+    def listed(**limits):
+        return len(all_rings(CycleRules(graph, **limits), 10**5))
+
+    hops, km = (
+        ring_diagram(CycleRules(graph, **limit), 10**7) for limit in ({"max_hops": 5}, {"max_km": 900})
+    )
+    assert (count_paths(hops), hops.exact, km.exact) == (listed(max_hops=5), True, False)
+    assert count_paths(km) == listed()
+    both = ring_diagram(CycleRules(graph, max_hops=5, groups=((0, 1), (2, 3))), 10**7)
+    assert (count_paths(both), len(both.pairs)) == (listed(max_hops=5), 2)
 
 
 def least_ratio_of_listed(rules, cost, paid, barred):
@@ -95,7 +113,7 @@ def test_the_least_ratio_is_exact_for_ducts_at_a_node_and_safe_for_any_groups(se
     paid = sum(np.outer(chance.uniform(0, 400, spans), table) for table in (ARCS, np.minimum(ARCS, 1)))
     prices, diagram = (
         CyclePrices(Places.plain(rules, 1), cost, paid[None]),
-        ring_diagram(graph, rules.partners, 10**6),
+        ring_diagram(rules, 10**6),
     )
 
     def ratio(seconds):

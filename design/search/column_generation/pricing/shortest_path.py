@@ -1,8 +1,7 @@
 """Pricing as a shortest path in the decision diagram of all the rings, for many bands at once.
 
 In: reduced costs by band, span and relation. Out: the cheapest ring of each band, and others that come close.
-Of the limits on rings and arcs it knows only that two spans which fail together share the ring's two ways round.
-Under any other, its prices are those of a relaxation.
+Where the diagram leaves out a rule on rings or arcs, its prices are those of a relaxation.
 Morrison, Sewell and Jacobson, 2016, doi:10.1287/ijoc.2015.0667, price by a decision diagram in the same way.
 """
 
