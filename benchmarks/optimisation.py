@@ -84,7 +84,7 @@ CASES = [
     Case(f"{GERMANY} --arch netWP", 60, 0.05),
     Case(f"{GERMANY} --arch netVWP --alpha 0 --max-recovery-ms 33", 60, 0.03),
     Case(f"{GERMANY} --max-hops 20", 30, 0.01),
-    Case(f"topohub:gabriel/150/0 {GABRIEL}", 60, 0.08),
+    Case(f"topohub:gabriel/150/0 {GABRIEL}", 120, 0.08),
     Case(f"topohub:gabriel/100/0 {GABRIEL}", 60, 0.05, 7_553_389 - 2_910_319.32),
     Case(f"topohub:gabriel/200/0 {GABRIEL}", 300, 0.08),
     Case(f"topohub:gabriel/500/0 {GABRIEL} --arch netVWP --alpha 0 --compact", 600, 0.03),

@@ -22,7 +22,6 @@ from design.search.heuristics.wavelength_matching import matched, on_few_wavelen
 from design.search.incumbent import Incumbent
 from design.search.strategy import Strategy, is_large
 
-_REFIT_GAP = 0.01
 _ALTERNATIONS = 3  # that may bring nothing
 _TINY = 3_000  # variables, with which the model as printed is solved at once
 _MOST_FIBERS_FOR_PACKINGS = 2  # with more, one wavelength is nearly as hard as the whole
@@ -49,7 +48,7 @@ def search_joint(
     matching = matter and is_large(problem)
     if start is not None and matching and not incumbent.settled:
         incumbent.announce("matching wavelengths")
-        start = matched(problem, on_few_wavelengths(problem, start, clock.share(0.1)), clock.share(0.25))
+        start = matched(problem, on_few_wavelengths(problem, start, clock.share(0.1)), clock.share(0.35))
         incumbent.offer(greedy.complete(problem, start, clock))
     if start is not None and not problem.architecture.converts:
         for solution in (start, start.with_copies(0 * start.copies)):
@@ -96,10 +95,13 @@ def _alternate(strategy: Strategy, incumbent: Incumbent, solution: Solution | No
     """Fit new cycles to the lightpaths' wavelengths, then those wavelengths to the cycles, and so on."""
     problem, fruitless = incumbent.problem, 0
     while solution is not None and fruitless < _ALTERNATIONS and not (incumbent.settled or clock.expired):
-        before, fixed = incumbent.cost, Incumbent(problem, _REFIT_GAP, restricts=incumbent)
-        strategy.solve(fixed, solution.working, clock.share(0.25))
+        before, fixed = (
+            incumbent.cost,
+            Incumbent(problem, gap=1, restricts=incumbent),
+        )  # the rounded LP will do
+        strategy.solve(fixed, solution.working, clock.share(0.3))
         incumbent.announce("matching wavelengths")
-        solution = matched(problem, fixed.solution or solution, clock.share(0.3))
+        solution = matched(problem, fixed.solution or solution, clock.share(0.4))
         incumbent.offer(greedy.complete(problem, solution, clock))
         fruitless = 0 if incumbent.cost < before else fruitless + 1
 
