@@ -84,8 +84,9 @@ class ColumnGenerator:
         if (diagram := self._diagram(bands)) is not None:
             found.append(cheapest_rings(diagram, prices[bands].astype(np.float32))[1][:, 0])
         if diagram is None or not self._pool.diagram_suffices:
-            short = (indicators(self._short["relation"]) @ prices.reshape(len(prices), -1).T).argmin(axis=0)
-            starts = np.array([rings_of(self._short[short])] * 2)
+            seeds = self._short if len(self._short) else self._pool.cycles  # a km limit can bar them all
+            short = (indicators(seeds["relation"]) @ prices.reshape(len(prices), -1).T).argmin(axis=0)
+            starts = np.array([rings_of(seeds[short])] * 2)
             starts[1, near.wavelength] = rings_of(near.cycles)
             starts, prices = np.concatenate(starts[:, bands]), prices[np.tile(bands, 2)]
             found += np.split(self._annealer.search(starts, prices, self._random, 1, clock), 2)

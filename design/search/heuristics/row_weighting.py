@@ -45,6 +45,8 @@ class RowWeighting:
         taken = model.base.matrix @ bare
         needed, room = ((side - taken)[self._rows] for side in (model.base.row_lower, model.base.row_upper))
         bands, weight = np.unique(row_band[needed > 0]), np.full(len(needed), _FIRST_WEIGHT * self._unit)
+        if not (len(bands) and len(self._columns.pool)):
+            return
         best = solution = solution.one_by_one()
         least, step, last_gain = np.full(model.bands, np.inf), 0, 0
         while step < last_gain + PATIENCE and not incumbent.settled and not clock.expired:

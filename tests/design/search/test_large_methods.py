@@ -21,7 +21,7 @@ from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import listed_pool
 from design.search.heuristics import greedy, row_weighting, wavelength_matching
 from design.search.incumbent import Incumbent
-from tests.design.networks import SLOW_TUNING, random_network
+from tests.design.networks import SLOW_TUNING, network, random_network, ring
 from tests.design.test_against_brute_force import (
     every_architecture,
     growth_options,
@@ -46,10 +46,10 @@ def claimed(request, monkeypatch):
     return bounds
 
 
-def assert_sound(network, options, claimed):
-    design = audited(network, replace(options, method="generate"), proved=False)
+def assert_sound(net, options, claimed):
+    design = audited(net, replace(options, method="generate"), proved=False)
     bounds = claimed.copy()
-    least = least_cost(network, options, design)
+    least = least_cost(net, options, design)
     assert max(bounds, default=0) <= least + 1e-6 <= cost(design) + 2e-6
     assert design is not None or math.isinf(least) or not options.architecture.converts
     assert design is None or design.summary.protection_km == 0 or max(bounds) >= design.summary.working_km
@@ -58,8 +58,8 @@ def assert_sound(network, options, claimed):
 @every_architecture
 @pytest.mark.parametrize("seed", seeds(1, 12))
 def test_the_bounds_with_and_without_a_reach_or_risk_groups(seed, architecture, claimed):
-    network = tiny(seed, (2, 3), (2,))
-    assert_sound(network, growth_options(seed, network, architecture), claimed)
+    net = tiny(seed, (2, 3), (2,))
+    assert_sound(net, growth_options(seed, net, architecture), claimed)
 
 
 @every_architecture
@@ -71,8 +71,8 @@ def test_the_bounds_under_a_deadline_or_a_limit_on_rings(seed, architecture, cla
 
 @pytest.mark.parametrize("seed", seeds(2, 6))
 def test_row_weighting_comes_near_the_optimum_with_no_integer_solver(seed, claimed, monkeypatch):
-    network = random_network(seed, (9, 10), (6, 8), (25, 30), 2, (12, 12), [None])
-    problem, clock = formulate(network, DesignOptions(NET_WP)).problem, Clock(600)
+    net = random_network(seed, (9, 10), (6, 8), (25, 30), 2, (12, 12), [None])
+    problem, clock = formulate(net, DesignOptions(NET_WP)).problem, Clock(600)
     working, count = fibers.first_fit(problem, 2)
     problem = fibers.with_fibers(problem, count + 3)
     best, found = Incumbent(problem, gap=0), Incumbent(problem, gap=0)
@@ -89,8 +89,8 @@ def test_row_weighting_comes_near_the_optimum_with_no_integer_solver(seed, claim
 @pytest.mark.parametrize("seed", seeds(1, 2))
 def test_matching_wavelengths_shrinks_the_pools_of_a_joint_design(seed, monkeypatch):
 
-    network = random_network(seed, (10, 12), (8, 9), (40, 45), 2, (12, 12), [6])
-    problem, clock = formulate(network, DesignOptions(WP_IF_REQUIRED, joint=True)).problem, Clock(600)
+    net = random_network(seed, (10, 12), (8, 9), (40, 45), 2, (12, 12), [6])
+    problem, clock = formulate(net, DesignOptions(WP_IF_REQUIRED, joint=True)).problem, Clock(600)
     pooled = problem.pooled()
     start = greedy.complete(pooled, Solution.unprotected(pooled.shortest_routes(), pooled.rules), clock)
     monkeypatch.setattr(wavelength_matching, "PATIENCE", 300)
@@ -99,3 +99,20 @@ def test_matching_wavelengths_shrinks_the_pools_of_a_joint_design(seed, monkeypa
     matched = Evaluation(problem, wavelength_matching.matched(problem, few, clock))
     assert matched.pools.sum() < plain.pools.sum()
     assert matched.cost == pytest.approx(plain.cost - problem.alpha * (plain.pools - matched.pools).sum())
+
+
+@pytest.mark.parametrize(
+    "limits", [{}, {"max_cycle_km": 45}], ids=["no ring at all", "no short ring allowed"]
+)
+def test_row_weighting_with_no_short_ring_to_start_from(limits):
+    spans = ring("ABCD", 10)
+    detours = [(a, a + b, 100) for a, b, _ in spans] + [(a + b, b, 100) for a, b, _ in spans]
+    net = network(spans + detours if limits else spans[:3], [("A", "B", 1)], fibers=2)
+    problem = formulate(net, DesignOptions(NET_WP, allow_unprotected=True, **limits)).problem
+    working, clock, incumbent = fibers.first_fit(problem)[0], Clock(600), Incumbent(problem, gap=0)
+    columns = Columns(problem, working, state_model(problem, working), pool.CyclePool(problem.rules))
+    generator, bare = ColumnGenerator(columns), Solution.unprotected(working, problem.rules)
+    columns.keys_of(greedy.complete(problem, bare, clock))
+    incumbent.prove(50 if limits else 10)
+    row_weighting.RowWeighting(columns, generator, incumbent).improve(bare, clock)
+    assert incumbent.cost == (50 if limits else math.inf)
