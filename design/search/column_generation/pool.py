@@ -13,6 +13,7 @@ from design.ilp.places import Places
 from design.problem.matching import within_reach
 
 BARRED = 1e12  # the price of a span with no channel left
+_BLOCK_ENTRIES = 2_000_000
 MOST_STATES = 12_000_000
 
 
@@ -71,10 +72,21 @@ class CyclePool:
         self._cycles[numbers] = cycles
         if len(self) > known:
             new = self.cycles[known:]
-            self._blocks.append(indicators(np.hstack([new["relation"], new["regenerators"].view(np.int8)])))
-            while len(self._blocks) > 1 and self._blocks[-2].shape[0] <= 2 * self._blocks[-1].shape[0]:
-                self._blocks[-2:] = [sparse.vstack(self._blocks[-2:], format="csr")]
+            self._append(indicators(np.hstack([new["relation"], new["regenerators"].view(np.int8)])))
         return numbers
+
+    def _append(self, block: sparse.csr_array) -> None:
+        """Small blocks are merged, to be priced in few steps. Every entry is 1, so large ones share their values."""
+        blocks = self._blocks
+        while blocks and blocks[-1].nnz <= 2 * block.nnz and blocks[-1].nnz + block.nnz <= _BLOCK_ENTRIES:
+            block = sparse.vstack([blocks.pop(), block], format="csr")
+        if _BLOCK_ENTRIES // 4 < block.nnz <= _BLOCK_ENTRIES:
+            block.data = self._ones[: block.nnz]
+        blocks.append(block)
+
+    @cached_property
+    def _ones(self) -> Floats:
+        return np.ones(_BLOCK_ENTRIES)
 
     def priced(self, prices: Floats, places: Places, first: int = 0) -> Floats:
         """The total of each cycle from `first` on, on each band, given prices by band, place and relation."""

@@ -10,6 +10,7 @@ from design.graph.cycles import rings_of
 from design.graph.enumeration import all_rings
 from design.graph.relations import ARCS, CONVERTED_ARCS, STRADDLES, USES
 from design.ilp.equations import state_model
+from design.ilp.places import Places
 from design.ilp.solvers.clock import Clock
 from design.model.architecture import NET_VWP, NET_WP, VWP_CYCLES
 from design.model.options import DesignOptions
@@ -140,3 +141,15 @@ def test_reinsertion_spreads_lightpaths_over_wavelengths_that_have_room_for_thei
         )
         is None
     )
+
+
+def test_a_pool_of_many_blocks_prices_each_cycle(monkeypatch):
+    monkeypatch.setattr("design.search.column_generation.pool._BLOCK_ENTRIES", 200)
+    problem = problem_for(0)
+    cycles, pool = problem.rules.cycles(all_rings(problem.rules, 10_000)), CyclePool(problem.rules)
+    for batch in np.array_split(cycles, 30):
+        pool.add(batch)
+    cost, spans = prices(problem, 0)[0], np.arange(problem.graph.span_count)
+    totals = pool.priced(cost[None], Places.plain(problem.rules, 1), first=5)[:, 0]
+    assert totals == pytest.approx(cost[spans, cycles["relation"][5:]].sum(axis=1))
+    assert np.count_nonzero(cycles["relation"]) > 400
