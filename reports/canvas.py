@@ -1,5 +1,6 @@
 """One look for every figure, and files that are the same byte for byte on every run."""
 
+import hashlib
 import io
 import re
 import threading
@@ -117,7 +118,21 @@ def live_figures(plots: Mapping[str, Plot]) -> dict[str, Figure]:
 def _saved(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
     saved = io.BytesIO()
     figure.savefig(saved, format=file_format, dpi=dpi, metadata=_NO_METADATA[file_format])
-    return saved.getvalue()
+    return _with_steady_clips(saved.getvalue()) if file_format == "svg" else saved.getvalue()
+
+
+def _with_steady_clips(svg: bytes) -> bytes:
+    """Name each clip path after its shape as written. matplotlib hashes digits that its layout does not repeat."""
+    names: dict[bytes, bytes] = {}
+
+    def renamed(found: re.Match[bytes]) -> bytes:
+        digest = hashlib.sha256(matplotlib.rcParams["svg.hashsalt"].encode() + found[2]).hexdigest()
+        name = b"p" + digest[:10].encode()
+        repeated, names[found[1]] = name in names.values(), name
+        return b"" if repeated else found[0].replace(found[1], name, 1)
+
+    svg = re.sub(rb'(?s) *<clipPath id="(\w+)">(.*?)</clipPath>\n', renamed, svg)
+    return re.sub(rb'(?<= clip-path="url\(#)\w+', lambda found: names.get(found[0], found[0]), svg)
 
 
 def inline_svg(plot: Plot, name: str) -> Markup:

@@ -7,9 +7,10 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from design.model.errors import InputError
-from reports.canvas import figure_files
+from reports.canvas import figure_files, inline_svg
 from reports.export import csv_text, write_figures, write_study_figures, write_tables
 from reports.formats import FIGURE_NAMES, TABLE_NAMES, OutputWarning
 from reports.recovery.figures.catalogue import design_plots, result_plots
@@ -120,6 +121,24 @@ def test_pages_made_on_several_threads_are_alike_and_leave_matplotlib_as_it_was(
     with ThreadPoolExecutor(4) as threads:
         assert set(threads.map(render_recovery_page, [evidence] * 4)) == {alone}
     assert dict(dict.items(matplotlib.rcParams)) == before
+
+
+def test_a_difference_in_layout_too_small_to_be_written_leaves_a_figure_the_same():
+    def drawn(width, name="figure"):
+        def plot():
+            figure = Figure()
+            figure.add_axes((0.1, 0.1, width, 0.8)).plot([0, 1])
+            return figure
+
+        return str(inline_svg(plot, name))
+
+    def clips(svg):
+        return set(re.findall(r'<clipPath id="(\w+)"', svg))
+
+    svg = drawn(0.8)
+    assert svg == drawn(0.8 + 1e-14) != drawn(0.7)
+    assert set(re.findall(r'clip-path="url\(#(\w+)', svg)) == clips(svg) != set()
+    assert clips(svg).isdisjoint(clips(drawn(0.8, "another")))
 
 
 def test_tables_left_by_an_earlier_run_are_named_and_kept(tmp_path):
