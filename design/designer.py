@@ -162,7 +162,7 @@ class _Run:
             "method": _method(optimiser),
             "notes": [*formulation.notes, *_fiber_notes(formulation, design), *_size_notes(design), *notes],
             **({"conditions": conditions} if conditions else {}),
-            **({"growth": growth(design, options.kept, formulation.network)} if options.kept else {}),
+            **({"growth": growth(design, options.kept, formulation)} if options.kept else {}),
             **self.ending,
         }
         return replace(

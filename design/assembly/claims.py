@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from typing import Any
 
+from design.formulation import Formulation
 from design.model.configuration import Cycle, Design, Lightpath, Summary
 from design.model.kept import Kept
-from design.model.network import Network
 from design.problem.problem import PAIR
 
 _DECIMALS = 6
@@ -41,16 +41,12 @@ def summarise(design: Design, lower_bound: float, gap: float, kept: Kept | None 
     )
 
 
-def growth(design: Design, kept: Kept, given: Network) -> dict[str, Any]:
-    """What the design adds to what was kept, which it lists first. `given` is the network as it was read."""
+def growth(design: Design, kept: Kept, formulation: Formulation) -> dict[str, Any]:
+    """What the design adds to what was kept, which it lists first."""
     had = {span.id: span.fibers or 1 for span in kept.spans}
     if not had:  # a table of lightpaths: the fibre in the ground is what is stated, or else what they need
-        had = {span.id: span.fibers or 1 for span in given.spans}
-        channels = Counter(
-            hop for each in kept.lightpaths for hop in zip(each.spans, each.wavelengths, strict=True)
-        )
-        for (span, _), count in channels.items():
-            had[span] = max(had[span], count)
+        needs = zip(formulation.network.spans, formulation.problem.kept.fibers.tolist(), strict=True)
+        had = {span.id: span.fibers or needed for span, needed in needs}
     fibers = {span.id: (span.fibers or 0) - had.get(span.id, 0) for span in design.network.spans}
     return {
         "source": kept.source,

@@ -110,6 +110,13 @@ def test_availability_follows_its_seed_and_never_reads_100_percent(cli):
     assert "100.0" not in table
 
 
+@pytest.mark.parametrize(("cut_rate", "enough"), [(0.5, False), (100, True)])
+def test_mean_availability_is_only_a_lower_limit_until_enough_double_failures_are_seen(cli, cut_rate, enough):
+    command = f"availability five-node.json --years 10 --cut-rate {cut_rate}"
+    assert cli(f"{command} --json").json["enough_double_failures"] == enough
+    assert cli(command).out.startswith("Mean availability is 9" if enough else "Mean availability is above 9")
+
+
 def test_what_if_finds_the_smallest_pools(cli):
     damaged(lambda d: (d["converters"].update(B=6), d.pop("summary")))
     ran = cli("what-if damaged.json --json")
