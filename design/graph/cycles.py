@@ -53,7 +53,6 @@ class CycleRules:
     every_node: bool = False
     groups: tuple[Route, ...] = ()
     needy: Bools | None = None
-    least_km: float = 0.0  # only in the pricing of long rings: see `short_rings`
     least_regenerators: Floats | None = None  # only in a relaxation: see `reach_relaxation`
 
     @property
@@ -63,6 +62,11 @@ class CycleRules:
     @property
     def km_limit(self) -> float:
         return math.inf if self.max_km is None else self.max_km + _KM_TOLERANCE
+
+    @property
+    def km_matter(self) -> bool:
+        """Whether there is a limit on the km of rings or of arcs."""
+        return self.max_km is not None or self.max_arc_km is not None
 
     @cached_property
     def converters_slow_arcs(self) -> bool:

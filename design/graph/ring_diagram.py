@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from design.graph.cycles import CycleRules
-from design.graph.indexed import Graph, Ints
+from design.graph.indexed import Floats, Graph, Ints
 from design.graph.node_order import narrow_order
 from design.graph.relations import APART, ON_RING, STRADDLING
 
@@ -45,16 +45,38 @@ class Layer(NamedTuple):
 class RingDiagram:
     """The first layer has one state, and the last leads to one. `pairs` of spans are priced together, at the second.
 
-    It holds every allowed ring, and no other if it is `exact`.
+    It holds every allowed ring. If it `keeps_hop_limit`, it holds no other but for their km.
     """
 
     layers: list[Layer]
     pairs: list[tuple[int, int]]
-    exact: bool = False
+    keeps_hop_limit: bool = False
 
     @cached_property
     def size(self) -> int:
         return sum(len(layer.skip) for layer in self.layers)
+
+    def within(self, length_km: Floats, most_km: float) -> "RingDiagram | None":
+        """The diagram without the choices that lie on no ring of up to so many km; None if there is no such ring."""
+        if most_km >= length_km.sum():
+            return self
+        lengths = np.append(length_km, 0)
+        ahead = [np.array([0, np.inf])]
+        for span, skip, take, _ in reversed(self.layers):
+            ahead.append(np.append(np.minimum(ahead[-1][skip], ahead[-1][take] + lengths[span]), np.inf))
+        behind = np.zeros(1)
+        layers: list[tuple[int, Ints, Ints]] = []
+        for (span, skip, take, kinds), beyond in zip(self.layers, ahead[-2::-1], strict=True):
+            successors, so_far = np.array([skip, take]), behind + np.array([[0], [lengths[span]]])
+            total = so_far + beyond[successors]
+            useful, kind = total <= most_km + 1e-6, np.zeros(len(skip), dtype=np.int64)
+            for states, skipped, partner in kinds:
+                kind[states] = 3 * partner + skipped
+            behind = np.full(len(beyond) - 1, np.inf)
+            np.minimum.at(behind, successors[useful], so_far[useful])
+            layers.append((span, (successors + 1) * useful, kind))
+        reduced = _reduced(layers, np.ones(1, dtype=np.int64))
+        return replace(self, layers=reduced) if len(reduced[0].skip) else None
 
 
 def ring_diagram(rules: CycleRules, most_states: int) -> RingDiagram | None:
@@ -69,7 +91,7 @@ def ring_diagram(rules: CycleRules, most_states: int) -> RingDiagram | None:
     fuller = _build(graph, decisions, pairs, hops, most_states) if pairs or hops else None
     diagram = fuller or _build(graph, decisions, {}, None, most_states)
     counted = rules.hop_limit == graph.node_count or (hops is not None and fuller is not None)
-    return diagram and replace(diagram, exact=counted and rules.max_km is None)
+    return diagram and replace(diagram, keeps_hop_limit=counted)
 
 
 def _decisions(graph: Graph, order: tuple[int, ...]) -> list[tuple[int, int, int]]:

@@ -5,7 +5,6 @@ them, which the subtour-elimination cuts forbid: the total is then a sum over re
 one of them is. Balas, "The prize collecting traveling salesman problem", 1989, doi:10.1002/net.3230190602.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -15,13 +14,12 @@ from scipy import sparse
 
 from design.graph.cycles import CycleRules
 from design.graph.flows import MaxFlow, NodeLimitedFlow
-from design.graph.indexed import Floats, Graph, Ints, membership
+from design.graph.indexed import Bools, Floats, Graph, Ints, membership
 from design.graph.relations import APART, ARCS, CONVERTED_ARCS, ON_RING, RELATION_COUNT, STRADDLING, USES
 from design.ilp.places import Places
 from design.ilp.solvers.program import Program
 from design.ilp.statement import Constraint, Expression, Statement
 
-Directions = dict[tuple[int, int], Expression]  # by span and the node that it is left from
 Cut = tuple[
     int, tuple[int, ...], int
 ]  # a span, the spans of a cut set between its ends, and the nodes in that set
@@ -48,11 +46,16 @@ class CycleProgram:
         between = membership(([span_count + span] * (2 - nodes) for span, _, nodes in cuts), width)
         return (crossings - between).tocsr(), np.zeros(len(cuts)), np.full(len(cuts), np.inf)
 
+    def rows_against(self, rings: Bools) -> tuple[sparse.csr_array, Floats, Floats]:
+        """No-good cuts: any other ring lacks a span of each of these."""
+        matrix = sparse.csr_array(
+            np.pad(rings, ((0, 0), (0, self.program.width - self.span_count))), dtype=float
+        )
+        return matrix, np.full(len(rings), -np.inf), rings.sum(axis=1) - 1.0
 
-def state_cycle(
-    rules: CycleRules, timed: list[int], straddling_costs: bool, summed: bool = False
-) -> CycleProgram:
-    """The arcs of the `timed` spans are held to the deadline. All other arcs are taken to meet it.
+
+def state_cycle(rules: CycleRules, straddling_costs: bool, summed: bool = False) -> CycleProgram:
+    """All arcs are taken to meet any deadline.
 
     Unless `straddling_costs`, a ring may overlook a span that straddles it, which it never gains by.
     With `summed`, only the rows that any sum of cycles satisfies are stated.
@@ -66,16 +69,14 @@ def state_cycle(
     rows += [] if summed else _limits(rules, on)
     weights = {(span, ON_RING): 1 * on[span] for span in spans}
     weights |= {(span, STRADDLING): between[span] - on[span] for span in spans}
-    directed = _orient(statement, graph, on, rows) if timed else {}
     chosen = {}
-    for span in dict.fromkeys([*timed, *rules.partners.ravel().tolist()]):
+    for span in dict.fromkeys(rules.partners.ravel().tolist()):
         chosen[span] = {
-            relation: variable(f"relation_{span}_{relation}", integer=span in timed)
+            relation: variable(f"relation_{span}_{relation}")
             for relation in range(RELATION_COUNT)
             if relation != APART
             and (rules.converters_slow_arcs or ARCS[relation] == CONVERTED_ARCS[relation])
         }
-        rows += _in_time(statement, rules, span, chosen[span], directed) if span in timed else []
         rows.append(Constraint(f"relation_{span}", pulp.lpSum(chosen[span].values()) == between[span]))
         rows.append(Constraint(f"uses_{span}", _weighted(USES, chosen[span]) == on[span]))
         weights |= {(span, relation): 1 * share for relation, share in chosen[span].items()}
@@ -113,8 +114,6 @@ def _ring(
 def _limits(rules: CycleRules, on: list[Expression]) -> Iterator[Constraint]:
     if rules.max_hops is not None:
         yield Constraint("hops", pulp.lpSum(on) <= rules.max_hops)
-    if rules.least_km:
-        yield Constraint("long", _sum_of(rules.graph.length_km, on) >= rules.least_km)
     if rules.max_km is not None:
         yield Constraint("km", _sum_of(rules.graph.length_km, on) <= rules.km_limit)
 
@@ -142,81 +141,6 @@ def _shared_risks(
 
 def _sum_of(per_span: Floats, on: list[Expression]) -> Expression:
     return pulp.lpSum(used * size for used, size in zip(on, per_span.tolist(), strict=True))
-
-
-def _orient(statement: Statement, graph: Graph, on: list[Expression], rows: list[Constraint]) -> Directions:
-    """A direction of travel round the ring: a variable for each span and the node that it is left from."""
-    leaves = {
-        (span, node): statement.variable(f"leaves_{span}_{node}", integer=True)
-        for span, ends in enumerate(graph.ends)
-        for node in ends
-    }
-    for span, (a, b) in enumerate(graph.ends):
-        rows.append(Constraint(f"direction_{span}", leaves[span, a] + leaves[span, b] == on[span]))
-    for node, neighbours in enumerate(graph.neighbours):
-        if neighbours:
-            balance = pulp.lpSum(leaves[span, node] - leaves[span, beyond] for span, beyond in neighbours)
-            rows.append(Constraint(f"balance_{node}", balance == 0))
-    return leaves
-
-
-def _in_time(
-    statement: Statement, rules: CycleRules, span: int, chosen: dict[int, Expression], directed: Directions
-) -> list[Constraint]:
-    assert rules.max_arc_km is not None and rules.max_converted_arc_km is not None
-    tables = [(ARCS, rules.max_arc_km[span]), (CONVERTED_ARCS, rules.max_converted_arc_km[span])]
-    rows: list[Constraint] = []
-    for kind, (table, limit_km) in enumerate(tables[: 1 + rules.converters_slow_arcs]):
-        arcs = [
-            _arc_within(
-                statement,
-                rules.graph,
-                f"{span}_{kind}_{source}",
-                span,
-                source,
-                float(limit_km),
-                directed,
-                rows,
-            )
-            for source in rules.graph.ends[span]
-        ]
-        rows.append(Constraint(f"arcs_{span}_{kind}", _weighted(table, chosen) <= pulp.lpSum(arcs)))
-    return rows
-
-
-def _arc_within(
-    statement: Statement,
-    graph: Graph,
-    name: str,
-    span: int,
-    source: int,
-    limit_km: float,
-    directed: Directions,
-    rows: list[Constraint],
-) -> Expression:
-    """1 only if following the ring from one end of the span reaches the other within the limit."""
-    if math.isinf(limit_km):
-        return int(limit_km > 0)
-    target = sum(graph.ends[span]) - source
-    in_time = statement.variable(f"arc_{name}", integer=True)
-    net_outflow: dict[int, list[Expression]] = {source: [-1 * in_time], target: [in_time]}
-    travelled = [-limit_km * in_time]
-    for (step, node), along in directed.items():
-        beyond, length_km = sum(graph.ends[step]) - node, float(graph.length_km[step])
-        if (
-            step != span
-            and graph.distance_km[source, node] + length_km + graph.distance_km[beyond, target] <= limit_km
-        ):
-            flow = statement.variable(f"flow_{name}_{step}_{node}")
-            rows.append(Constraint(f"flow_{name}_{step}_{node}", flow <= along))
-            net_outflow.setdefault(node, []).append(flow)
-            net_outflow.setdefault(beyond, []).append(-1 * flow)
-            travelled.append(length_km * flow)
-    rows += (
-        Constraint(f"through_{name}_{node}", pulp.lpSum(flows) == 0) for node, flows in net_outflow.items()
-    )
-    rows.append(Constraint(f"within_{name}", pulp.lpSum(travelled) <= 0))
-    return in_time
 
 
 def _weighted(table: Ints, chosen: dict[int, Expression]) -> Expression:

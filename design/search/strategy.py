@@ -168,7 +168,8 @@ class Strategy:
             master.optimise(clock.share(0.3))
             kernel = kernels.next(incumbent, _FIRST_CYCLES, clock.share(0.2))
             if len(columns.model.row_band) <= _MOST_ROWS_FOR_KERNEL:
-                listed = self.pool.rings is not None  # only then can the last kernel prove anything
+                # Only then can the last kernel prove anything.
+                listed = self.pool.rings is not None or kernel.beyond > -np.inf
                 brief = clock.share(0.5 if listed else 0.1)
                 if self._search_small_kernels(columns, kernel, incumbent, brief) or listed:
                     patience = _BRIEF_PATIENCE

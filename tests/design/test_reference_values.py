@@ -98,9 +98,7 @@ def test_without_converters_there_is_no_non_joint_design():
 @pytest.mark.parametrize(("deadline_ms", "expected_km"), [(50, 82_690), (45, 99_070), (42, 120_190)])
 def test_deadlines(deadline_ms, expected_km, method):
     design = cost239("netVWP", alpha=0, max_recovery_ms=deadline_ms, method=method)
-    assert design.summary.protection_km == expected_km
-    assert design.summary.lower_bound <= design.summary.total_cost
-    assert design.summary.gap < 0.02
+    assert (design.summary.protection_km, design.summary.status) == (expected_km, "optimal")
     assert design.timing.budget_ms == deadline_ms
     assert assert_replays_in_full(design).worst_ms <= deadline_ms
 

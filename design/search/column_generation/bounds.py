@@ -10,7 +10,6 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from design.graph.cycles import Cycles
 from design.graph.indexed import Floats
 from design.graph.relations import STRADDLING_ONLY
 from design.ilp.model import EVERY_BAND
@@ -22,9 +21,9 @@ from design.search.column_generation.listed_rings import enumeration
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import bar
 from design.search.column_generation.pricing.branch_and_cut import ExactPricer, Priced
+from design.search.column_generation.pricing.km_limits import limited_ratios
 from design.search.column_generation.pricing.local_search import equipped
 from design.search.column_generation.pricing.prices import NEGATIVE
-from design.search.column_generation.pricing.short_rings import ShortRingPricer, short_cycles
 from design.search.column_generation.pricing.shortest_path import least_ratios
 from design.search.column_generation.reach_relaxation import for_straddling_spans, relaxed_master
 from design.search.incumbent import Incumbent
@@ -34,8 +33,8 @@ _EASY_SCALE = 0.99  # a looser bound first, since it is far quicker to prove
 _MOST_FOUND = 2_000
 _FEW_CUT_ROUNDS = 6  # where exact pricing is to follow
 _FIRST_ORDER_PATIENCE, _NEAR_ENOUGH = 3, 0.9998
-
-Pricer = ExactPricer | ShortRingPricer
+_POOR, _PROMISING = 0.85, 0.98  # shares of the LP's value
+_TRIAL_SHARE, _MOST_WAITS = 0.5, 40
 
 
 def prove_bound(
@@ -51,7 +50,8 @@ def prove_bound(
     if master.first_order:
         if pool.prices_at_once:
             incumbent.prove(_first_order_bound(master, generator, clock))
-        elif model.bands > 1 and np.isfinite(columns.channels).all():
+        wanting = not pool.prices_at_once or _share_of_lp(incumbent.bound, master) < _POOR
+        if wanting and model.bands > 1 and np.isfinite(columns.channels).all():
             incumbent.prove(cut_bound(model, clock, columns.channels, _FEW_CUT_ROUNDS if exact else None))
         return
     if incumbent.settled or not (exact or pool.prices_at_once):
@@ -83,8 +83,7 @@ def _bound_by_pricing(
         return master.lp.objective if master.optimise(clock) else -np.inf
     listed = pool.rings is not None and pool.rules.least_regenerators is None
     branches = not (listed or pool.prices_at_once)
-    short = short_cycles(pool.rules, clock.share(0.5)) if branches else None
-    pricers = [_pricers(master, short) for _ in range(min(AT_ONCE, model.bands) * branches)]
+    pricers = [_pricers(master) for _ in range(min(AT_ONCE, model.bands) * branches)]
     bound = -np.inf
     for ceiling in chain([_EASY_SCALE] * (incumbent is not None and branches), repeat(1.0)):
         # The easy bound goes straight on from the heuristic search that the caller has just done.
@@ -102,19 +101,32 @@ def _bound_by_pricing(
 
 
 def _first_order_bound(master: Master, generator: ColumnGenerator, clock: Clock) -> float:
-    """Each round brings the duals nearer to feasible, so that scaling them loses less."""
-    offset = master.columns.model.base.offset
-    bound, fruitless = offset, 0
+    """Each round brings the duals nearer to feasible, so that scaling them loses less.
+
+    Exact pricing waits while the pool shows that it would prove little. If that lasts, the cut bound gets the time.
+    """
+    columns, trial = master.columns, clock.share(_TRIAL_SHARE)
+    bound, fruitless, waited = columns.model.base.offset, 0, 0
     while fruitless < _FIRST_ORDER_PATIENCE and master.solve(clock, effort=10):
         objective, duals = master.feasible_duals()
-        found = _scaled_bound(master.columns, objective, duals, _safe_scales(master, [], 1, clock))
-        fruitless = 0 if _NEAR_ENOUGH * (found - offset) > bound - offset else fruitless + 1
-        bound = max(bound, found)
-        if bound - offset >= _NEAR_ENOUGH * (master.lp.objective - offset):
-            break
         generator.explore(master, clock)
+        hope = _share_of_lp(_scaled_bound(columns, objective, duals, master.known_scales()), master)
+        if hope < _POOR and trial.expired and columns.model.bands > 1:
+            break
+        waited += 1
+        if hope >= _PROMISING or waited > _MOST_WAITS or trial.expired:
+            found = _scaled_bound(columns, objective, duals, _safe_scales(master, [], 1, clock))
+            gained = _NEAR_ENOUGH * _share_of_lp(found, master) > _share_of_lp(bound, master)
+            bound, fruitless = max(bound, found), 0 if gained else fruitless + 1
+            if _share_of_lp(bound, master) >= _NEAR_ENOUGH:
+                break
         master.add_improving()
     return bound
+
+
+def _share_of_lp(bound: float, master: Master) -> float:
+    offset = master.columns.model.base.offset
+    return (bound - offset) / max(master.lp.objective - offset, 1e-9)
 
 
 def _enumerated_scales(master: Master, clock: Clock) -> Floats:
@@ -125,28 +137,30 @@ def _enumerated_scales(master: Master, clock: Clock) -> Floats:
     return np.full(master.columns.model.bands, tree.scale)
 
 
-def _pricers(master: Master, short: list[Cycles] | None) -> list[Pricer]:
+def _pricers(master: Master) -> list[ExactPricer]:
     """One pricer, and in the relaxation of a reach a second for the cycles that serve straddling spans alone."""
     rules, cost = master.columns.pool.rules, master.columns.model.relation_cost
     straddling_costs = bool(master.columns.problem.kept.pools.any())
-    if short is not None:
-        return [ShortRingPricer(rules, cost, straddling_costs, short)]
-    pricers: list[Pricer] = [ExactPricer(rules, cost, straddling_costs)]
+    pricers = [ExactPricer(rules, cost, straddling_costs)]
     if rules.least_regenerators is not None:
         pricers.append(ExactPricer(replace(rules, least_regenerators=0 * rules.least_regenerators), cost))
     return pricers
 
 
-def _safe_scales(master: Master, pricers: list[list[Pricer]], ceiling: float, clock: Clock) -> Floats:
+def _safe_scales(master: Master, pricers: list[list[ExactPricer]], ceiling: float, clock: Clock) -> Floats:
     """Price each band exactly. The cycles met on the way go to the pool."""
     barred, dual_value = master.columns.model.barred, master.shared_duals()
     standing_in = master.dominators(bar(-dual_value, barred))
     distinct, scales, pool = np.unique(standing_in), np.zeros(len(barred)), master.columns.pool
     if pool.diagram is not None:
         prices = replace(master.cycle_prices(), dual_value=dual_value)
-        scales[distinct], rings, bands = least_ratios(pool.diagram, prices, barred, distinct, clock)
-        allowed = pool.rules.allows(rings)
-        pool.add(equipped(prices, rings[allowed], bands[allowed], np.random.default_rng(0), steps=0))
+        # The first knows the risk groups, and the second the km.
+        found = [least_ratios(pool.diagram, prices, barred, distinct, clock)]
+        if pool.rules.km_matter:
+            found.append(limited_ratios(pool, prices, barred, distinct, clock))
+        for ratios, rings, bands in found:
+            scales[distinct], allowed = np.maximum(scales[distinct], ratios), pool.rules.allows(rings)
+            pool.add(equipped(prices, rings[allowed], bands[allowed], np.random.default_rng(0), steps=0))
     doubtful = distinct[scales[distinct] < ceiling].tolist()
 
     def price_share(turn: int) -> dict[int, Priced]:

@@ -29,7 +29,7 @@ def cut_bound(model: Model, clock: Clock, channels: Floats | None = None, rounds
     Given the `channels` of each band and span, which limit every variable, it is solved by a first-order method.
     """
     graph, first = model.places.rules.graph, model.base.width
-    ring = state_cycle(model.places.rules, [], straddling_costs=False, summed=True)
+    ring = state_cycle(model.places.rules, straddling_costs=False, summed=True)
     program, width = _relaxation(model, ring), ring.program.width
     lp = LinearSession(program) if channels is None else FirstOrderSession(program)
     bounds = [-np.inf]

@@ -7,8 +7,9 @@ Lübbecke and Desrosiers, "Selected topics in column generation", 2005, doi:10.1
 import numpy as np
 
 from design.graph.cycles import Cycles, rings_of
-from design.graph.indexed import Bools, Ints
+from design.graph.indexed import Bools, Floats, Ints
 from design.graph.relations import ARCS
+from design.graph.ring_classes import RingClass
 from design.graph.ring_diagram import RingDiagram
 from design.ilp.solvers.clock import Clock
 from design.problem.solution import Solution
@@ -16,9 +17,10 @@ from design.search.column_generation.columns import Columns
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import bar, indicators
 from design.search.column_generation.pricing.annealing import Annealer
+from design.search.column_generation.pricing.constrained_path import leaders
+from design.search.column_generation.pricing.km_limits import cheap_rings
 from design.search.column_generation.pricing.local_search import equipped
 from design.search.column_generation.pricing.prices import CyclePrices
-from design.search.column_generation.pricing.shortest_path import cheapest_rings
 
 _PATIENCE = 3  # rounds that may bring nothing
 _TAIL_ROUNDS = 4
@@ -26,6 +28,7 @@ TAIL_GAIN = 5e-5  # less than this share, over those rounds, is not worth more o
 _WALKERS = 256
 _RINGS = 96
 _MOST_CELLS = 300_000_000  # states times bands; with more, annealing finds as much in less time
+_KM_STEPS = 24  # counting km makes each state about so many
 _SITE_STEPS = 8
 
 
@@ -55,13 +58,12 @@ class ColumnGenerator:
             return
         exact, prices = master.cycle_prices(), master.prices()
         bands, prices = np.unique(master.dominators(prices)), exact.estimated(prices)
-        if (diagram := self._diagram(bands)) is not None:
+        if by_diagram := self._diagram_is_quick(bands):
             each = max(2 if rules.has_choices else 6, _RINGS // len(bands))
-            found = cheapest_rings(diagram, prices[bands].astype(np.float32), each, self._random)[1]
-            rings, band = found.reshape(-1, rules.graph.span_count), np.repeat(bands, each)
+            rings, band = self._from_diagram(prices, bands, each, clock)
             allowed = rules.allows(rings)
             pool.add(equipped(exact, rings[allowed], band[allowed], self._choices, _SITE_STEPS * effort))
-        anneal = diagram is None or not pool.diagram_suffices
+        anneal = not (by_diagram and pool.diagram_suffices)
         if anneal or rules.has_choices:
             band, known = self._starts(master, bands, effort)
             rings, sites = rings_of(known), known["regenerators"]
@@ -81,25 +83,37 @@ class ColumnGenerator:
         assert self._annealer is not None
         rules, found = self._pool.rules, []
         prices = exact.estimated(bar(exact.cost - exact.dual_value, barred))
-        if (diagram := self._diagram(bands)) is not None:
-            found.append(cheapest_rings(diagram, prices[bands].astype(np.float32))[1][:, 0])
-        if diagram is None or not self._pool.diagram_suffices:
+        if by_diagram := self._diagram_is_quick(bands):
+            found.append(self._from_diagram(prices, bands, 1, clock))
+        if not (by_diagram and self._pool.diagram_suffices):
             seeds = self._short if len(self._short) else self._pool.cycles  # a km limit can bar them all
             short = (indicators(seeds["relation"]) @ prices.reshape(len(prices), -1).T).argmin(axis=0)
             starts = np.array([rings_of(seeds[short])] * 2)
             starts[1, near.wavelength] = rings_of(near.cycles)
-            starts, prices = np.concatenate(starts[:, bands]), prices[np.tile(bands, 2)]
-            found += np.split(self._annealer.search(starts, prices, self._random, 1, clock), 2)
-        rings, band = np.concatenate(found), np.tile(bands, len(found))
+            starts, band = np.concatenate(starts[:, bands]), np.tile(bands, 2)
+            found.append((self._annealer.search(starts, prices[band], self._random, 1, clock), band))
+        rings, band = map(np.concatenate, zip(*found, strict=True))
         cycles = equipped(exact, rings, band, self._choices, _SITE_STEPS)
         reduced = np.subtract(*exact.of(exact.places.relations(cycles, band), band))
         reduced[~rules.allows(rings) | (rings & barred[band]).any(axis=1)] = np.inf
-        best = reduced.reshape(len(found), -1).argmin(axis=0) * len(bands) + np.arange(len(bands))
-        return cycles[best[reduced[best] < 0]], bands[reduced[best] < 0]
+        best = leaders(reduced, band, 1) & (reduced < 0)
+        return cycles[best], band[best]
 
-    def _diagram(self, bands: Ints) -> RingDiagram | None:
-        diagram = self._pool.diagram
-        return diagram if diagram and diagram.size * len(bands) <= _MOST_CELLS else None
+    def _diagram_is_quick(self, bands: Ints) -> bool:
+        steps = _KM_STEPS if self._pool.rules.km_matter else 1
+        return 0 < sum(diagram.size for _, diagram in self._classes) * steps * len(bands) <= _MOST_CELLS
+
+    @property
+    def _classes(self) -> list[tuple[RingClass, RingDiagram]]:
+        """Rings too long to protect their own spans in time seldom pay, and are left to exact pricing."""
+        return [(kind, diagram) for kind, diagram in self._pool.classes if kind.protects_own_spans]
+
+    def _from_diagram(self, prices: Floats, bands: Ints, each: int, clock: Clock) -> tuple[Bools, Ints]:
+        """About so many cheap rings for each of the bands, and the band of each."""
+        length_km, prices = self._pool.rules.graph.length_km, prices[bands].astype(np.float32)
+        found = [cheap_rings(*part, length_km, prices, each, self._random, clock) for part in self._classes]
+        rings, row = map(np.concatenate, zip(*found, strict=True))
+        return rings, bands[row]
 
     def _starts(self, master: Master, bands: Ints, effort: int) -> tuple[Ints, Cycles]:
         """A band for each walker, and one of the cycles that are cheapest on it."""

@@ -71,6 +71,15 @@ class Master:
             self._reduced = np.concatenate([self._reduced, added]) if len(self._reduced) else added
         return self._reduced
 
+    def known_scales(self) -> Floats:
+        """On each band, the least ratio of cost to dual value among the pool's cycles, up to 1."""
+        model, reduced = self.columns.model, self.reduced_costs()
+        cost = self.columns.pool.priced(model.relation_cost[None], model.places)
+        cycle, band = np.nonzero(reduced < 10 * NEGATIVE)
+        scales = np.ones(model.bands)
+        np.minimum.at(scales, band, cost[cycle, 0] / (cost[cycle, 0] - reduced[cycle, band]))
+        return scales
+
     def cycle_prices(self) -> CyclePrices:
         return CyclePrices(self.columns.model.places, self.columns.model.relation_cost, self.dual_value)
 

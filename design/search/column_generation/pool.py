@@ -8,6 +8,7 @@ from scipy import sparse
 from design.graph.cycles import CycleRules, Cycles
 from design.graph.indexed import Bools, Floats, Ints
 from design.graph.relations import RELATION_COUNT, USES, count_ways, with_arcs
+from design.graph.ring_classes import RingClass, ring_classes
 from design.graph.ring_diagram import RingDiagram, ring_diagram
 from design.ilp.places import Places
 from design.problem.matching import within_reach
@@ -46,13 +47,24 @@ class CyclePool:
         """None if the network is too wide for one."""
         return ring_diagram(self.rules, MOST_STATES)
 
+    @cached_property
+    def classes(self) -> list[tuple[RingClass, RingDiagram]]:
+        """The diagram of each class of rings. Unless km matter, all are in one."""
+        if (whole := self.diagram) is None:
+            return []
+        parts = [
+            (kind, whole.within(self.rules.graph.length_km, kind.most_km))
+            for kind in ring_classes(self.rules)
+        ]
+        return [(kind, diagram) for kind, diagram in parts if diagram is not None]
+
     @property
     def diagram_suffices(self) -> bool:
         """Whether the diagram knows every rule by which one part of a ring bears on another, but for the reach."""
         rules, diagram = self.rules, self.diagram
-        if diagram is None or rules.max_arc_km is not None:
+        if diagram is None or not diagram.keeps_hop_limit:
             return False
-        return diagram.exact and len(diagram.pairs) == len(rules.partners)
+        return len(rules.partners) == (0 if rules.km_matter else len(diagram.pairs))
 
     @property
     def prices_at_once(self) -> bool:

@@ -21,6 +21,7 @@ from design.search.column_generation.listed_rings import enumeration
 from design.search.column_generation.master import Master
 from design.search.column_generation.pool import BARRED
 from design.search.column_generation.pricing.implicit_enumeration import ImplicitEnumeration
+from design.search.column_generation.pricing.km_limits import cycles_below
 from design.search.column_generation.pricing.prices import NEGATIVE
 from design.search.incumbent import Incumbent
 
@@ -124,7 +125,7 @@ class Kernels:
         self._tree: ImplicitEnumeration | None = None
 
     def next(self, incumbent: Incumbent, most_cycles: int, clock: Clock) -> Kernel:
-        """Over the pool, once it has been given the cheapest cycles of any listed rings."""
+        """Over the pool, once it has been given the cheapest cycles of the listed rings, or of the diagram."""
         master, pool = self._master, self._master.columns.pool
         lp_value, floor = master.lp.objective, np.inf if pool.complete else -np.inf
         if pool.rings is not None and not pool.complete and master.optimal:
@@ -132,6 +133,8 @@ class Kernels:
             self._tree.grow(incumbent.cutoff - lp_value, most_cycles, clock)
             pool.add(self._tree.cycles)
             floor = min(self._tree.floor, incumbent.cutoff - lp_value)
+        elif pool.prices_at_once and not (pool.complete or pool.rules.has_choices) and master.optimal:
+            floor = self._add_from_diagram(incumbent.cutoff - lp_value, most_cycles, clock)
         elif self._last is not None:
             return self._last
         columns = replace(master.columns, model=master.columns.model.without_artificials())
@@ -141,3 +144,12 @@ class Kernels:
         beyond = lp_value + floor if exhaustive else -np.inf
         self._last = Kernel(lp_value, entry_cost, columns.program, columns.solution, beyond)
         return self._last
+
+    def _add_from_diagram(self, ceiling: float, most_cycles: int, clock: Clock) -> float:
+        """The least reduced cost that a cycle outside the pool can then have."""
+        master, pool = self._master, self._master.columns.pool
+        prices, ceiling = master.prices(), min(ceiling, BARRED / 2)
+        prices = prices[np.unique(master.dominators(prices))]
+        cycles, whole = cycles_below(pool, prices, ceiling, most_cycles, clock)
+        pool.add(cycles)
+        return ceiling if whole else -np.inf

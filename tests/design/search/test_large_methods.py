@@ -19,6 +19,7 @@ from design.search.column_generation import pool
 from design.search.column_generation.columns import Columns
 from design.search.column_generation.generator import ColumnGenerator
 from design.search.column_generation.listed_rings import listed_pool
+from design.search.column_generation.pricing import constrained_path, km_limits
 from design.search.heuristics import greedy, row_weighting, wavelength_matching
 from design.search.incumbent import Incumbent
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
@@ -39,6 +40,12 @@ def claimed(request, monkeypatch):
     monkeypatch.setattr(strategy, "MOST_SMALL_CHANNELS", 0)
     monkeypatch.setattr(strategy, "PATIENCE", 2)
     monkeypatch.setattr(row_weighting, "PATIENCE", 30)
+    monkeypatch.setattr(constrained_path, "MOST_STEPS", 3)
+    if request.param == "narrow beam":
+        monkeypatch.setattr(km_limits, "FIRST_BEAM", 1)
+        monkeypatch.setattr(km_limits, "MOST_PATHS", 1)
+        monkeypatch.setattr(strategy, "_FIRST_CYCLES", 1)
+        monkeypatch.setattr(strategy, "_MOST_CYCLES", 2)
     if request.param == "too wide":
         monkeypatch.setattr(pool, "MOST_STATES", 0)
     bounds, prove = [], Incumbent.prove
@@ -63,6 +70,7 @@ def test_the_bounds_with_and_without_a_reach_or_risk_groups(seed, architecture, 
 
 
 @every_architecture
+@pytest.mark.parametrize("claimed", ["diagram", "narrow beam", "too wide"], indirect=True)
 @pytest.mark.parametrize("seed", seeds(1, 9))
 def test_the_bounds_under_a_deadline_or_a_limit_on_rings(seed, architecture, claimed):
     limit = [{"max_recovery_ms": 21, "timing": SLOW_TUNING}, {"max_hops": 3}, {"max_cycle_km": 700}][seed % 3]

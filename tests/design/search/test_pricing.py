@@ -24,7 +24,6 @@ from design.search.column_generation.master import Master
 from design.search.column_generation.pool import CyclePool
 from design.search.column_generation.pricing.annealing import Annealer
 from design.search.column_generation.pricing.branch_and_cut import ExactPricer
-from design.search.column_generation.pricing.short_rings import ShortRingPricer, short_cycles
 from design.search.heuristics.reinsertion import reinserted
 from tests.design.networks import SLOW_TUNING, network, random_network, ring
 
@@ -91,16 +90,6 @@ def test_walkers_reach_only_allowed_simple_cycles_that_are_no_dearer(seed, limit
     )
     assert (after <= before + 1e-6).all()
     assert after.sum() < before.sum()
-
-
-@pytest.mark.parametrize("limit_ms", [19, 21, 24])
-@pytest.mark.parametrize("seed", range(4))
-def test_short_and_long_rings_between_them_give_a_safe_ratio(seed, limit_ms):
-    problem = problem_for(seed, max_recovery_ms=limit_ms, timing=SLOW_TUNING)
-    cost, dual_value, barred = prices(problem, seed)
-    pricer = ShortRingPricer(problem.rules, cost, False, short_cycles(problem.rules, Clock(600)))
-    scale = pricer.price(dual_value, barred, 1, Clock(600), Clock(600)).scale
-    assert scale == pytest.approx(min(1, best_ratio(problem, cost, dual_value, barred)))
 
 
 def test_a_band_of_many_wavelengths_is_charged_for_all_their_channels():

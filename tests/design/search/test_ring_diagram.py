@@ -68,17 +68,18 @@ def test_the_shortest_path_is_the_cheapest_ring_and_every_sample_is_a_ring(seed)
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_a_hop_limit_is_taken_in_and_a_km_limit_is_known_not_to_be(seed):
+def test_a_hop_limit_is_taken_in_and_a_km_limit_only_prunes(seed):
     graph = Graph.of(random_network(seed, (8, 11), (6, 9), (1, 1), 1, (1, 1), [1]))
 
     def listed(**limits):
         return len(all_rings(CycleRules(graph, **limits), 10**5))
 
-    hops, km = (
-        ring_diagram(CycleRules(graph, **limit), 10**7) for limit in ({"max_hops": 5}, {"max_km": 900})
-    )
-    assert (count_paths(hops), hops.exact, km.exact) == (listed(max_hops=5), True, False)
-    assert count_paths(km) == listed()
+    hops, whole = (ring_diagram(CycleRules(graph, **limit), 10**7) for limit in ({"max_hops": 5}, {}))
+    assert (count_paths(hops), hops.keeps_hop_limit) == (listed(max_hops=5), True)
+    shortest = (all_rings(CycleRules(graph), 10**5) @ graph.length_km).min()
+    assert listed(max_km=900) <= count_paths(whole.within(graph.length_km, 900))
+    assert listed(max_km=shortest) == count_paths(whole.within(graph.length_km, shortest))
+    assert whole.within(graph.length_km, shortest - 1) is None
     both = ring_diagram(CycleRules(graph, max_hops=5, groups=((0, 1), (2, 3))), 10**7)
     assert (count_paths(both), len(both.pairs)) == (listed(max_hops=5), 2)
 

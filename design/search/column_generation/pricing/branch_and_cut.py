@@ -1,18 +1,20 @@
 """Exact pricing by branch and cut, when the cycles are too many to list.
 
 In: the costs and dual values of one band. Out: the least ratio of cost to dual value over all allowed cycles,
-and the cycles met on the way. It solves `ilp.cycle_program`, and updates the ratio as each better cycle turns up.
+and the cycles met on the way. It solves `ilp.cycle_program` for each class of rings in turn.
 Dinkelbach, "On nonlinear fractional programming", 1967, doi:10.1287/mnsc.13.7.492.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from design.graph.cycles import CycleRules, Cycles, walk
 from design.graph.indexed import Bools, Floats, Graph
 from design.graph.relations import STRADDLING
-from design.ilp.cycle_program import state_cycle, violated_subtour_cuts
+from design.graph.ring_classes import RingClass, ring_classes
+from design.ilp.cycle_program import CycleProgram, state_cycle, violated_subtour_cuts
 from design.ilp.places import Places
 from design.ilp.solvers.clock import Clock
 from design.ilp.solvers.highs import LinearSession
@@ -24,8 +26,7 @@ _CUT_SLACK = 0.05
 _CUT_EVERY = 4  # levels of the tree; finding cuts costs more than solving the LP
 
 
-@dataclass(frozen=True)
-class Priced:
+class Priced(NamedTuple):
     """No cycle's dual value exceeds its cost divided by `scale` (0 if nothing was proved). `cycles` came closest."""
 
     scale: float
@@ -78,15 +79,13 @@ class ExactPricer:
 
     def __init__(self, rules: CycleRules, cost: Floats, straddling_costs: bool = False) -> None:
         """`cost` is by place and relation. Set `straddling_costs` if the duals may charge for a straddling span."""
-        self._rules, self._cost = rules, cost
-        self._straddling_costs = straddling_costs or bool(cost[:, STRADDLING].any())
-        self._random = np.random.default_rng(0)
-        self._timed: list[int] = []
-        self._state_cycle()
-
-    def _state_cycle(self) -> None:
-        self._ring = state_cycle(self._rules, self._timed, self._straddling_costs)
-        self._pseudocosts = _Pseudocosts(self._ring.program.width)
+        self._rules, self._cost, self._random = rules, cost, np.random.default_rng(0)
+        straddling_costs = straddling_costs or bool(cost[:, STRADDLING].any())
+        self._classes = []
+        for kind in ring_classes(rules):
+            limited = replace(rules, max_km=kind.most_km if np.isfinite(kind.most_km) else None)
+            ring = state_cycle(limited, straddling_costs)
+            self._classes.append((kind, ring, _Pseudocosts(ring.program.width)))
 
     def price(
         self, dual_value: Floats, barred: Bools, scale: float, branching: Clock, clock: Clock
@@ -95,10 +94,30 @@ class ExactPricer:
 
         Once the `branching` clock has run out, open branches are closed by lowering the scale instead.
         """
-        graph, ring, cost = self._rules.graph, self._ring, self._cost
+        prices, met = CyclePrices(Places.plain(self._rules, 1), self._cost, dual_value[None]), []
+        for each in self._classes:
+            scale, cycles = self._price_class(*each, prices, barred, scale, branching, clock)
+            met.append(cycles)
+        return Priced(scale, np.concatenate(met))
+
+    def _price_class(
+        self,
+        kind: RingClass,
+        ring: CycleProgram,
+        pseudocosts: _Pseudocosts,
+        prices: CyclePrices,
+        barred: Bools,
+        scale: float,
+        branching: Clock,
+        clock: Clock,
+    ) -> Priced:
+        rules, graph = self._rules, self._rules.graph
         spans, variables = np.arange(graph.span_count), np.arange(ring.program.width)
-        met: list[Cycles] = [np.zeros(0, self._rules.dtype)]
-        prices = CyclePrices(Places.plain(self._rules, 1), cost, dual_value[None])
+        met: list[Cycles] = [np.zeros(0, rules.dtype)]
+        cost, dual_value = prices.cost.copy(), prices.dual_value[0].copy()
+        cost[spans], dual_value[spans] = kind.hopeful(cost[spans]), -kind.hopeful(-dual_value[spans])
+        # A ring that is one cycle is priced exactly when it is met, so if its arcs prove late it can be cut off.
+        lateness_explains = rules.max_arc_km is not None and not rules.has_choices
         lp = LinearSession(replace(ring.program, cost=ring.relations.T @ (cost - scale * dual_value).ravel()))
         upper = np.concatenate([np.where(barred, 0.0, 1.0), ring.program.upper[len(spans) :]])
         branches = [_Branch(np.zeros(len(variables)), upper, 0)]
@@ -106,7 +125,7 @@ class ExactPricer:
             branch = branches.pop()
             lp.set_bounds(variables, branch.lower, branch.upper)
             lp.solve(clock)
-            self._pseudocosts.learn(branch, min(0.0, lp.objective) if lp.solved else 0.0)
+            pseudocosts.learn(branch, min(0.0, lp.objective) if lp.solved else 0.0)
             while lp.solved and lp.objective < 10 * NEGATIVE:
                 fractional = (np.abs(lp.values - np.rint(lp.values)) > _WHOLE) & ring.program.integer
                 on, between = lp.values[: 2 * len(spans)].reshape(2, -1)
@@ -117,7 +136,7 @@ class ExactPricer:
                         lp.solve(clock)
                         continue
                 if fractional.any() and not branching.expired:
-                    branches += self._pseudocosts.split(branch, lp, fractional)
+                    branches += pseudocosts.split(branch, lp, fractional)
                     break
                 rings = (
                     np.zeros((0, len(spans)), dtype=bool) if fractional.any() else _separate(graph, on > 0.5)
@@ -128,9 +147,8 @@ class ExactPricer:
                 better = due - scale * paid < NEGATIVE
                 if better.any():
                     scale = float((due[better] / paid[better]).min())
-                elif not branching.expired and self._time_late_arcs(rings):
-                    rest = self.price(dual_value, barred, scale, branching, clock)
-                    return Priced(rest.scale, np.concatenate([*met, rest.cycles]))
+                elif lateness_explains and len(rings) and not branching.expired:
+                    lp.add_rows(*ring.rows_against(rings))
                 else:  # no real cycle explains the negative value, but the relaxed solution's own ratio is safe
                     weights = ring.relations @ lp.values
                     scale = max(0.0, float(cost.ravel() @ weights / (dual_value.ravel() @ weights)) - 1e-9)
@@ -139,19 +157,6 @@ class ExactPricer:
             if not (lp.solved or lp.infeasible):
                 return Priced(0.0, np.concatenate(met))
         return Priced(scale, np.concatenate(met))
-
-    def _time_late_arcs(self, rings: Bools) -> bool:
-        """Hold to the deadline the spans whose arcs were wrongly taken to meet it. False if there are none."""
-        relations = self._rules.without_choices.cycles(rings)["relation"]
-        late = [
-            span
-            for span in np.flatnonzero((relations > STRADDLING).any(axis=0)).tolist()
-            if span not in self._timed
-        ]
-        if late:
-            self._timed += late
-            self._state_cycle()
-        return bool(late)
 
 
 def _separate(graph: Graph, used: Bools) -> Bools:

@@ -14,7 +14,7 @@ from design.ilp.solvers.clock import Clock
 from design.search.column_generation.pool import bar
 from design.search.column_generation.pricing.prices import NEGATIVE, CyclePrices
 
-_CELLS_AT_ONCE = 16_000_000  # states times bands
+CELLS_AT_ONCE = 16_000_000  # states times bands
 _NOISE = (0.01, 0.3)  # the least and the most, as shares of the cheapest ring's price
 # Two spans that fail together get two arcs between them, less one for each that is on the ring.
 _TOGETHER = np.add.outer(ARCS + USES, ARCS + USES) <= 2
@@ -25,7 +25,7 @@ def cheapest_rings(
     diagram: RingDiagram, prices: Floats, count: int = 1, random: np.random.Generator | None = None
 ) -> tuple[Floats, Bools]:
     """Each band's least price, and `count` rings by band, of which the first has that price."""
-    parts = np.array_split(prices, min(len(prices), 1 + len(prices) * diagram.size // _CELLS_AT_ONCE))
+    parts = np.array_split(prices, min(len(prices), 1 + len(prices) * diagram.size // CELLS_AT_ONCE))
     least, rings = zip(*(_cheapest(diagram, part, count, random) for part in parts), strict=True)
     return np.concatenate(least), np.concatenate(rings)
 
@@ -57,7 +57,7 @@ def _cheapest(
     diagram: RingDiagram, prices: Floats, count: int, random: np.random.Generator | None
 ) -> tuple[Floats, Bools]:
     bands, spans = prices.shape[:2]
-    table = _table(diagram, prices)
+    table = price_table(diagram, prices)
     dead = np.full((1, bands), np.inf, dtype=prices.dtype)
     rest = np.concatenate([np.zeros_like(dead), dead])  # the least price from each state to the end
     regrets = []
@@ -82,7 +82,7 @@ def _cheapest(
     return rest[0], rings[:-1].transpose(1, 2, 0)
 
 
-def _table(diagram: RingDiagram, prices: Floats) -> Floats:
+def price_table(diagram: RingDiagram, prices: Floats) -> Floats:
     """By span, its earlier partner's plain relation, its own, and band. A pair's whole price falls on its second."""
     by_span = prices.transpose(1, 2, 0)
     table = np.repeat(by_span[:, None, : STRADDLING + 1], STRADDLING + 1, axis=1)

@@ -1,0 +1,122 @@
+"""Pricing under a km limit or a deadline, by constrained paths in the diagram of each class of rings.
+
+In: reduced costs by band, span and relation. Out: the best rings, or a ratio that none of them beats. A ring is first
+priced hopefully, with all the arcs that its class allows. Those that seem to pay are then priced as they are.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from design.graph.cycles import CycleRules, Cycles
+from design.graph.indexed import Bools, Floats, Ints
+from design.graph.ring_classes import RingClass
+from design.graph.ring_diagram import RingDiagram
+from design.ilp.solvers.clock import Clock
+from design.search.column_generation.pool import BARRED, CyclePool, bar
+from design.search.column_generation.pricing.constrained_path import Pass, cheap_paths, leaders
+from design.search.column_generation.pricing.prices import NEGATIVE, CyclePrices
+from design.search.column_generation.pricing.shortest_path import cheapest_rings
+
+FIRST_BEAM, MOST_PATHS = 1_000, 300_000  # on one band, and on all
+_QUICK_BEAM, _QUICK_FINENESS, _QUICK_ROUNDING = 32, (0.8, 1.4), (0.3, 0.55)
+_FIRST_RETREAT, _HURRIED_RETREAT, _ROUGHNESS = 0.004, 0.04, 0.15
+_MOST_FOUND = 300
+_SPANS_AT_ONCE = 500_000
+
+
+def cheap_rings(
+    kind: RingClass,
+    diagram: RingDiagram,
+    length_km: Floats,
+    prices: Floats,
+    count: int,
+    random: np.random.Generator,
+    clock: Clock,
+) -> tuple[Bools, Ints]:
+    """Cheap rings of one class, about `count` for each band, and the band of each.
+
+    Km are counted only on the bands whose cheapest ring pays, and is too long.
+    """
+    prices = kind.hopeful(prices)
+    least, rings = cheapest_rings(diagram, prices, count, random if count > 1 else None)
+    short = rings @ length_km <= kind.most_km
+    again = np.flatnonzero((least < 0) & ~short[:, 0])
+    # With the same rounding each time, the LP would settle on duals at which it misses the best rings.
+    fineness, rounding = random.uniform(*_QUICK_FINENESS), random.uniform(*_QUICK_ROUNDING)
+    wanted = Pass(BARRED / 2, max(count, _QUICK_BEAM), fineness, rounding)
+    found, row, _ = cheap_paths(diagram, length_km, kind.most_km, prices[again], wanted, clock)
+    return np.concatenate([rings[short], found]), np.concatenate([np.nonzero(short)[0], again[row]])
+
+
+def limited_ratios(
+    pool: CyclePool, prices: CyclePrices, barred: Bools, bands: Ints, clock: Clock
+) -> tuple[Floats, Bools, Ints]:
+    """As `least_ratios`, with the limits on km. Where too many rings raise false hopes, the ratio retreats."""
+    rules, spans = pool.rules.without_choices, barred.shape[1]
+    cost, paid = prices.cost[:spans], prices.dual_value[bands, :spans]
+    ratio, met, met_on = np.ones(len(bands)), [np.zeros((0, spans), dtype=bool)], [bands[:0]]
+    unhurried = clock.share(0.5)
+    for kind, diagram in pool.classes:
+        waiting, beam, retreat = np.arange(len(bands)), FIRST_BEAM, 0.0
+        while len(waiting) and not clock.expired:
+            scaled = kind.hopeful(cost - ratio[waiting, None, None] * paid[waiting])
+            scaled = bar(scaled, barred[bands[waiting]])
+            hope = cheapest_rings(diagram, scaled)[0] < 10 * NEGATIVE
+            waiting, scaled = waiting[hope], scaled[hope]
+            wanted = Pass(10 * NEGATIVE, beam)
+            rings, row, whole = cheap_paths(
+                diagram, rules.graph.length_km, kind.most_km, scaled, wanted, clock
+            )
+            row, waiting = waiting[row], waiting[~whole]
+            own = _ratios(rules, rings, cost, paid, row)
+            np.minimum.at(ratio, row, own)
+            best = leaders(own, row, 1 + _MOST_FOUND // len(bands)) & (own < 1)
+            met.append(rings[best])
+            met_on.append(bands[row[best]])
+            if unhurried.expired:
+                beam, retreat = FIRST_BEAM, max(2 * retreat, _HURRIED_RETREAT)
+            elif 5 * beam * len(waiting) <= MOST_PATHS:
+                beam *= 5
+            else:
+                retreat = max(2 * retreat, _FIRST_RETREAT)
+            # A ratio that is far from 1 need not be found to the last digit.
+            lower = ratio - _ROUGHNESS * (1 - ratio) - retreat * ratio
+            ratio[waiting] = np.maximum(0, lower[waiting])
+        ratio[waiting] = 0
+    return ratio, np.concatenate(met), np.concatenate(met_on)
+
+
+def cycles_below(
+    pool: CyclePool, prices: Floats, ceiling: float, most: int, clock: Clock
+) -> tuple[Cycles, bool]:
+    """Cycles that cost less than the ceiling on some band, up to `most` of each class; and whether they are all."""
+    rules, wanted = pool.rules, Pass(ceiling, max(1, most // len(prices)))
+    found, whole = [np.zeros(0, rules.dtype)], True
+    for kind, diagram in pool.classes:
+        paths = cheap_paths(diagram, rules.graph.length_km, kind.most_km, kind.hopeful(prices), wanted, clock)
+        whole &= bool(paths.whole.all())
+        for some, cycles in _allowed_cycles(rules, paths.rings):
+            found.append(cycles[_totals(prices, paths.band[some], cycles) < ceiling])
+    return np.concatenate(found), whole
+
+
+def _ratios(rules: CycleRules, rings: Bools, cost: Floats, paid: Floats, band: Ints) -> Floats:
+    """Each ring's cost over its dual value; 1 if it does not pay, or is not allowed."""
+    ratios = np.ones(len(rings))
+    for some, cycles in _allowed_cycles(rules, rings):
+        due, earned = _totals(cost[None], 0 * some, cycles), _totals(paid, band[some], cycles)
+        pays = due - earned < 10 * NEGATIVE
+        ratios[some[pays]] = due[pays] / earned[pays]
+    return ratios
+
+
+def _allowed_cycles(rules: CycleRules, rings: Bools) -> Iterator[tuple[Ints, Cycles]]:
+    """In batches, each with the numbers of its rings."""
+    for some in np.array_split(np.flatnonzero(rules.allows(rings)), 1 + rings.size // _SPANS_AT_ONCE):
+        yield some, rules.cycles(rings[some])
+
+
+def _totals(prices: Floats, band: Ints, cycles: Cycles) -> Floats:
+    totals: Floats = prices[band[:, None], np.arange(prices.shape[1]), cycles["relation"]].sum(axis=1)
+    return totals
