@@ -9,7 +9,7 @@ from design.graph.cycles import CycleRules
 from design.graph.enumeration import all_rings
 from design.graph.indexed import Graph
 from design.graph.relations import ARCS, CONVERTED_ARCS, RELATION_COUNT, STRADDLES, USES
-from design.graph.ring_classes import ring_classes
+from design.graph.ring_classes import halves, ring_classes
 from design.ilp.places import Places
 from design.ilp.solvers.clock import Clock
 from design.search.column_generation.pool import CyclePool
@@ -69,6 +69,11 @@ def ratios(rules, prices, barred, seconds=600):
 def test_every_ring_has_only_the_relations_of_its_class(seed, limit):
     rules = rules_for(seed, limit)
     rings, classes, spans = all_rings(rules, 10**5), ring_classes(rules), np.arange(rules.graph.span_count)
+    if limit == "deadline":
+        most_arcs = [(kind.possible * ARCS * table).max() for table in (USES, STRADDLES) for kind in classes]
+        assert (classes[-1].most_km, most_arcs) == (math.inf, [1, 0, 0, 2, 2, 1])
+        assert [len(halves(rules, kind)) for kind in classes] == [0, 2, 0]
+    classes = [part for kind in classes for part in halves(rules, kind) or [kind]]
     own = np.searchsorted([kind.most_km for kind in classes], rings @ rules.graph.length_km)
     possible = np.array([kind.possible for kind in classes])
     assert possible[own[:, None], spans, rules.cycles(rings)["relation"]].all()
@@ -76,9 +81,6 @@ def test_every_ring_has_only_the_relations_of_its_class(seed, limit):
     hopeful = np.array([kind.hopeful(prices) for kind in classes])
     plain = hopeful[own[:, None], spans, rules.unequipped(rings)["relation"]]
     assert (plain <= prices[spans, rules.cycles(rings)["relation"]]).all()
-    if limit == "deadline":
-        most_arcs = [(kind.possible * ARCS * table).max() for table in (USES, STRADDLES) for kind in classes]
-        assert (classes[-1].most_km, most_arcs) == (math.inf, [1, 0, 0, 2, 2, 1])
 
 
 @every_limit
@@ -106,6 +108,18 @@ def test_with_too_narrow_a_beam_or_no_time_it_is_lower(seed, limit, monkeypatch)
     assert (found <= least + 1e-9).all()
     assert found.sum() < least.sum()
     assert not ratios(rules, prices, barred, seconds=0).any()
+
+
+def test_a_class_with_too_many_false_hopes_is_split_and_the_ratio_stays_exact(monkeypatch):
+    splits = []
+    monkeypatch.setattr(km_limits, "FIRST_BEAM", 1)
+    monkeypatch.setattr(km_limits, "_ROUGHNESS", 0)
+    monkeypatch.setattr(km_limits, "halves", lambda *both: splits.append(halves(*both)) or splits[-1])
+    for seed in range(12):
+        rules = rules_for(seed, "deadline")
+        prices, barred = prices_for(seed, rules)
+        assert ratios(rules, prices, barred) == pytest.approx(least_of_listed(rules, prices, barred))
+    assert sum(map(bool, splits)) > 5
 
 
 @every_limit

@@ -10,7 +10,7 @@ import numpy as np
 
 from design.graph.cycles import CycleRules, Cycles
 from design.graph.indexed import Bools, Floats, Ints
-from design.graph.ring_classes import RingClass
+from design.graph.ring_classes import RingClass, halves
 from design.graph.ring_diagram import RingDiagram
 from design.ilp.solvers.clock import Clock
 from design.search.column_generation.pool import BARRED, CyclePool, bar
@@ -52,39 +52,66 @@ def cheap_rings(
 def limited_ratios(
     pool: CyclePool, prices: CyclePrices, barred: Bools, bands: Ints, clock: Clock
 ) -> tuple[Floats, Bools, Ints]:
-    """As `least_ratios`, with the limits on km. Where too many rings raise false hopes, the ratio retreats."""
-    rules, spans = pool.rules.without_choices, barred.shape[1]
-    cost, paid = prices.cost[:spans], prices.dual_value[bands, :spans]
-    ratio, met, met_on = np.ones(len(bands)), [np.zeros((0, spans), dtype=bool)], [bands[:0]]
-    unhurried = clock.share(0.5)
+    """As `least_ratios`, with the limits on km."""
+    search = _RatioSearch(pool.rules.without_choices, prices, barred, bands, clock)
     for kind, diagram in pool.classes:
-        waiting, beam, retreat = np.arange(len(bands)), FIRST_BEAM, 0.0
-        while len(waiting) and not clock.expired:
-            scaled = kind.hopeful(cost - ratio[waiting, None, None] * paid[waiting])
-            scaled = bar(scaled, barred[bands[waiting]])
-            hope = cheapest_rings(diagram, scaled)[0] < 10 * NEGATIVE
-            waiting, scaled = waiting[hope], scaled[hope]
-            wanted = Pass(10 * NEGATIVE, beam)
-            rings, row, whole = cheap_paths(
-                diagram, rules.graph.length_km, kind.most_km, scaled, wanted, clock
-            )
-            row, waiting = waiting[row], waiting[~whole]
-            own = _ratios(rules, rings, cost, paid, row)
-            np.minimum.at(ratio, row, own)
-            best = leaders(own, row, 1 + _MOST_FOUND // len(bands)) & (own < 1)
-            met.append(rings[best])
-            met_on.append(bands[row[best]])
-            if unhurried.expired:
+        search.price_class(kind, diagram, np.arange(len(bands)))
+    return search.ratio, np.concatenate(search.met), bands[np.concatenate(search.met_on)]
+
+
+class _RatioSearch:
+    """Each band's `ratio` only falls, so a class that has no ring below it stays priced."""
+
+    def __init__(
+        self, rules: CycleRules, prices: CyclePrices, barred: Bools, bands: Ints, clock: Clock
+    ) -> None:
+        spans = rules.graph.span_count
+        self._rules, self._clock, self._unhurried = rules, clock, clock.share(0.5)
+        self._cost, self._paid, self._barred = (
+            prices.cost[:spans],
+            prices.dual_value[bands, :spans],
+            barred[bands],
+        )
+        self.ratio = np.ones(len(bands))
+        self.met, self.met_on = [np.zeros((0, spans), dtype=bool)], [bands[:0]]
+
+    def price_class(self, kind: RingClass, diagram: RingDiagram, waiting: Ints) -> None:
+        """While too many rings raise hopes, widen the beam, or split the class, or let the ratio retreat."""
+        beam, retreat, ratio = FIRST_BEAM, 0.0, self.ratio
+        while len(waiting) and not self._clock.expired:
+            waiting = self._crowded(kind, diagram, waiting, beam)
+            if self._unhurried.expired:
                 beam, retreat = FIRST_BEAM, max(2 * retreat, _HURRIED_RETREAT)
+            elif beam > FIRST_BEAM and (parts := halves(self._rules, kind)):
+                for part in parts:
+                    self.price_class(part, diagram, waiting)
+                return
             elif 5 * beam * len(waiting) <= MOST_PATHS:
                 beam *= 5
             else:
                 retreat = max(2 * retreat, _FIRST_RETREAT)
             # A ratio that is far from 1 need not be found to the last digit.
-            lower = ratio - _ROUGHNESS * (1 - ratio) - retreat * ratio
-            ratio[waiting] = np.maximum(0, lower[waiting])
+            ratio[waiting] = np.maximum(0, ratio - _ROUGHNESS * (1 - ratio) - retreat * ratio)[waiting]
         ratio[waiting] = 0
-    return ratio, np.concatenate(met), np.concatenate(met_on)
+
+    def _crowded(self, kind: RingClass, diagram: RingDiagram, waiting: Ints, beam: int) -> Ints:
+        """Price the rings that may beat the ratio, and return the bands on which they were too many for the beam."""
+        scaled: Floats = self._cost - self.ratio[waiting, None, None] * self._paid[waiting]
+        scaled = bar(kind.hopeful(scaled), self._barred[waiting])
+        hope = cheapest_rings(diagram, scaled)[0] < 10 * NEGATIVE
+        length_km, wanted = self._rules.graph.length_km, Pass(10 * NEGATIVE, beam)
+        rings, row, whole = cheap_paths(diagram, length_km, kind.most_km, scaled[hope], wanted, self._clock)
+        row, own = waiting[hope][row], np.ones(len(rings))
+        for some, cycles in _allowed_cycles(self._rules, rings):
+            due, paid = _totals(self._cost[None], 0 * some, cycles), _totals(self._paid, row[some], cycles)
+            pays = due - paid < 10 * NEGATIVE
+            own[some[pays]] = due[pays] / paid[pays]
+        np.minimum.at(self.ratio, row, own)
+        best = leaders(own, row, 1 + _MOST_FOUND // len(self.ratio)) & (own < 1)
+        self.met.append(rings[best])
+        self.met_on.append(row[best])
+        crowded: Ints = waiting[hope][~whole]
+        return crowded
 
 
 def cycles_below(
@@ -99,16 +126,6 @@ def cycles_below(
         for some, cycles in _allowed_cycles(rules, paths.rings):
             found.append(cycles[_totals(prices, paths.band[some], cycles) < ceiling])
     return np.concatenate(found), whole
-
-
-def _ratios(rules: CycleRules, rings: Bools, cost: Floats, paid: Floats, band: Ints) -> Floats:
-    """Each ring's cost over its dual value; 1 if it does not pay, or is not allowed."""
-    ratios = np.ones(len(rings))
-    for some, cycles in _allowed_cycles(rules, rings):
-        due, earned = _totals(cost[None], 0 * some, cycles), _totals(paid, band[some], cycles)
-        pays = due - earned < 10 * NEGATIVE
-        ratios[some[pays]] = due[pays] / earned[pays]
-    return ratios
 
 
 def _allowed_cycles(rules: CycleRules, rings: Bools) -> Iterator[tuple[Ints, Cycles]]:
