@@ -148,8 +148,8 @@ class Kernels:
     def _add_from_diagram(self, ceiling: float, most_cycles: int, clock: Clock) -> float:
         """The least reduced cost that a cycle outside the pool can then have."""
         master, pool = self._master, self._master.columns.pool
-        prices, ceiling = master.prices(), min(ceiling, BARRED / 2)
+        prices = master.prices()
         prices = prices[np.unique(master.dominators(prices))]
-        cycles, whole = cycles_below(pool, prices, ceiling, most_cycles, clock)
+        cycles, whole = cycles_below(pool, prices, min(ceiling, BARRED / 2), most_cycles, clock)
         pool.add(cycles)
         return ceiling if whole else -np.inf
