@@ -51,7 +51,7 @@ def ring_classes(rules: CycleRules) -> list[RingClass]:
     own_km, twice_km = _longest_rings(rules)
     deadlines = np.unique(np.ceil(1000 * np.maximum(own_km, 0))) / 1000
     picks = np.linspace(len(deadlines) - 1, 0, _MOST_DEADLINES).astype(np.int64)
-    ends = [-np.inf, *deadlines[picks], max(twice_km.max(), deadlines[-1]), np.inf]
+    ends = np.array([-np.inf, *deadlines[picks], max(twice_km.max(), deadlines[-1]), np.inf])
     return _between(rules, np.unique(np.minimum(ends, rules.km_limit)).tolist())
 
 

@@ -49,7 +49,7 @@ def cheap_paths(
     """A few bands at a time, and with no more steps than there is room for."""
     steps = 0
     if most_km < length_km.sum():
-        needed = wanted.fineness * most_km / length_km.mean()
+        needed = wanted.fineness * most_km / float(length_km.mean())
         cheap = _FEW_CELLS / diagram.size / max(1, len(prices))
         steps = int(min(max(needed, cheap), MOST_STEPS, CELLS_AT_ONCE / diagram.size))
     cells, whole = len(prices) * diagram.size * (steps + 1), np.zeros(len(prices), dtype=bool)
@@ -82,7 +82,7 @@ def _follow(
 ) -> Paths:
     ceiling, beam, _, rounding = wanted
     length_km = np.append(length_km, 0)  # for the layers of nodes
-    most_km = min(most_km, length_km.sum()) + 1e-6
+    most_km = min(most_km, float(length_km.sum())) + 1e-6
     per_km, bands = steps / most_km, len(prices)
     units = np.minimum(length_km * per_km + rounding, steps + 1).astype(np.int64)
     state, band = np.zeros(bands, dtype=np.int32), np.arange(bands)
