@@ -67,11 +67,7 @@ class _RatioSearch:
     ) -> None:
         spans = rules.graph.span_count
         self._rules, self._clock, self._unhurried = rules, clock, clock.share(0.5)
-        self._cost, self._paid, self._barred = (
-            prices.cost[:spans],
-            prices.dual_value[bands, :spans],
-            barred[bands],
-        )
+        self._prices, self._barred, self._bands = prices, barred, bands
         self.ratio = np.ones(len(bands))
         self.met, self.met_on = [np.zeros((0, spans), dtype=bool)], [bands[:0]]
 
@@ -96,14 +92,15 @@ class _RatioSearch:
 
     def _crowded(self, kind: RingClass, diagram: RingDiagram, waiting: Ints, beam: int) -> Ints:
         """Price the rings that may beat the ratio, and return the bands on which they were too many for the beam."""
-        scaled: Floats = self._cost - self.ratio[waiting, None, None] * self._paid[waiting]
-        scaled = bar(kind.hopeful(scaled), self._barred[waiting])
+        prices, bands, spans = self._prices, self._bands[waiting], self._rules.graph.span_count
+        scaled: Floats = prices.cost - self.ratio[waiting, None, None] * prices.dual_value[bands]
+        scaled = bar(kind.hopeful(scaled[:, :spans]), self._barred[bands])
         hope = cheapest_rings(diagram, scaled)[0] < 10 * NEGATIVE
         length_km, wanted = self._rules.graph.length_km, Pass(10 * NEGATIVE, beam)
         rings, row, whole = cheap_paths(diagram, length_km, kind.most_km, scaled[hope], wanted, self._clock)
         row, own = waiting[hope][row], np.ones(len(rings))
         for some, cycles in _allowed_cycles(self._rules, rings):
-            due, paid = _totals(self._cost[None], 0 * some, cycles), _totals(self._paid, row[some], cycles)
+            due, paid = prices.of(cycles["relation"], self._bands[row[some]])
             pays = due - paid < 10 * NEGATIVE
             own[some[pays]] = due[pays] / paid[pays]
         np.minimum.at(self.ratio, row, own)
@@ -124,7 +121,8 @@ def cycles_below(
         paths = cheap_paths(diagram, rules.graph.length_km, kind.most_km, kind.hopeful(prices), wanted, clock)
         whole &= bool(paths.whole.all())
         for some, cycles in _allowed_cycles(rules, paths.rings):
-            found.append(cycles[_totals(prices, paths.band[some], cycles) < ceiling])
+            by_span = prices[paths.band[some, None], np.arange(rules.graph.span_count), cycles["relation"]]
+            found.append(cycles[by_span.sum(axis=1) < ceiling])
     return np.concatenate(found), whole
 
 
@@ -132,8 +130,3 @@ def _allowed_cycles(rules: CycleRules, rings: Bools) -> Iterator[tuple[Ints, Cyc
     """In batches, each with the numbers of its rings."""
     for some in np.array_split(np.flatnonzero(rules.allows(rings)), 1 + rings.size // _SPANS_AT_ONCE):
         yield some, rules.cycles(rings[some])
-
-
-def _totals(prices: Floats, band: Ints, cycles: Cycles) -> Floats:
-    totals: Floats = prices[band[:, None], np.arange(prices.shape[1]), cycles["relation"]].sum(axis=1)
-    return totals
